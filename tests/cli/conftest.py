@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import xhdfts
-from _xhdfts_cli.entry import main
+from xhdfts._cli.entry import main
 
 
 class Outcome(NamedTuple):

@@ -167,7 +167,7 @@ def test_disk_that_takes_no_more_and_death_by_signal(succeed, curves, tmp_path):
     before = contents(tmp_path)
     script = f"""
 import os, resource, signal, sys, time
-from _xhdfts_cli.entry import console
+from xhdfts._cli.entry import console
 import xhdfts._cli.commands
 sys.argv[1:] = "forecast in.nc --horizon 400 --method drift --level none --quiet -o _".split()
 resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, resource.RLIM_INFINITY))

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 import xhdfts
-from _xhdfts_cli.flags import GROUPS, spelt
-from _xhdfts_cli.parser import parse
 from tests.cli.helpers import python
 from xhdfts._accessor import HdftsAccessor
+from xhdfts._cli.flags import GROUPS, spelt
+from xhdfts._cli.parser import parse
 
 MANUAL = Path(__file__).parents[2] / "docs" / "command-line.md"
 

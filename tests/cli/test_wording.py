@@ -1,6 +1,6 @@
 import pytest
 
-from _xhdfts_cli.wording import in_flags
+from xhdfts._cli.wording import in_flags
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import xarray as xr
 
 import xhdfts
 from tests.io.files import cell, hmd_text
-from xhdfts._io import jmd
+from xhdfts._datasets import jmd
 
 TOKYO = "/13/STATS/Exposures_1x1.txt"
 

@@ -6,7 +6,7 @@ from statsmodels.tsa.arima.model import ARIMA
 import xhdfts
 from tests.panels import assert_same, labelled, panel, reopened
 from tests.paper import paper_fitted
-from xhdfts._numerics.kernels import KERNELS
+from xhdfts._numerics.fpca.kernels import KERNELS
 
 UNEVEN = np.array([0, 1, 5, 10, 15, 25, 40, 60, 61, 80, 85, 95, 96, 100])
 

@@ -1,6 +1,6 @@
 import pytest
 
-from xhdfts._mortality.synthetic import example_mortality
+from xhdfts._datasets.synthetic import example_mortality
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import xhdfts
-from xhdfts._mortality.synthetic import example_mortality, true_rates
+from xhdfts._datasets.synthetic import example_mortality, true_rates
 
 
 def observed(counts):

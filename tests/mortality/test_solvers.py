@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from xhdfts._numerics.graduation import age_model
-from xhdfts._numerics.poisson import fit_log_rates
-from xhdfts._numerics.splines import curvature, solve
+from xhdfts._numerics.smoothing.graduation import age_model
+from xhdfts._numerics.smoothing.poisson import fit_log_rates
+from xhdfts._numerics.smoothing.splines import curvature, solve
 
 
 def dense(penalty, size):

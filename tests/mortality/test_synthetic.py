@@ -1,7 +1,7 @@
 import numpy as np
 import xarray as xr
 
-from xhdfts._mortality.synthetic import example_mortality, true_rates
+from xhdfts._datasets.synthetic import example_mortality, true_rates
 
 
 def test_the_seed_fixes_the_panel():

@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from scipy.signal import lfilter
 
-from xhdfts._numerics.bandwidth import plug_in_bandwidth
-from xhdfts._numerics.kernels import KERNELS
+from xhdfts._numerics.fpca.bandwidth import plug_in_bandwidth
+from xhdfts._numerics.fpca.kernels import KERNELS
 
 ORDERS = {"bartlett": 1, "parzen": 2, "tukey-hanning": 2, "quadratic-spectral": 2}
 

@@ -8,7 +8,7 @@ import pytest
 import xhdfts
 
 CALLEE = """
-from xhdfts._numerics.compiling import compiled
+from xhdfts._compiling import compiled
 
 @compiled(fastmath={{"contract", "reassoc", "nsz"}})
 def scale(x):
@@ -21,7 +21,7 @@ def negate(x):
 CALLER = """
 from callee import negate, scale
 from constants import SHIFT
-from xhdfts._numerics.compiling import compiled
+from xhdfts._compiling import compiled
 
 @compiled
 def line(x):

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import block_diag, toeplitz
 
-from xhdfts._numerics.eigen import leading_eigenpairs
-from xhdfts._numerics.lanes import to_lanes
+from xhdfts._numerics.fpca.eigen import leading_eigenpairs
+from xhdfts._numerics.fpca.lanes import to_lanes
 
 
 def awkward_matrices(size):

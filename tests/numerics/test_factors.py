@@ -4,9 +4,9 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from tests import paper
-from xhdfts._numerics.factors import compress, factor_model
-from xhdfts._numerics.fpca import fpca
-from xhdfts._numerics.kernels import lag_weights
+from xhdfts._numerics.fpca.components import fpca
+from xhdfts._numerics.fpca.factors import compress, factor_model
+from xhdfts._numerics.fpca.kernels import lag_weights
 
 FEW_AND_MANY = pytest.mark.parametrize("shape", [(9, 30), (60, 14)], ids=["few", "many"])
 

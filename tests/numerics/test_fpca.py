@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests import paper
-from xhdfts._numerics.fpca import components_needed, fpca
-from xhdfts._numerics.kernels import KERNELS, lag_weights
+from xhdfts._numerics.fpca.components import components_needed, fpca
+from xhdfts._numerics.fpca.kernels import KERNELS, lag_weights
 
 WIDE_AND_LONG = pytest.mark.parametrize("shape", [(20, 33), (33, 12)], ids=["wide", "long"])
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import spherical_jn
 
-from xhdfts._numerics.kernels import KERNELS, lag_weights
+from xhdfts._numerics.fpca.kernels import KERNELS, lag_weights
 
 AT_QUARTERS = {
     "bartlett": [1, 0.75, 0.5, 0.25, 0, 0],

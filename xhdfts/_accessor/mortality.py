@@ -77,7 +77,7 @@ class MortalityVerbs(Verbs):
 
         Examples
         --------
-        >>> from xhdfts._mortality.synthetic import example_mortality
+        >>> from xhdfts._datasets.synthetic import example_mortality
         >>> counts = example_mortality().sel(sex="female", population="Willow")
         >>> bool((counts["deaths"] == 0).any())
         True

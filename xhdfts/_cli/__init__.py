@@ -1,1 +1,1 @@
-"""The work of the command ``xhdfts``, whose flags are parsed in ``_xhdfts_cli``."""
+"""The command ``xhdfts``. It parses, calls public verbs, and writes."""

@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from _xhdfts_cli.signals import uninterrupted
 from xhdfts._cli.opening import NETCDF_SUFFIXES, is_zarr
+from xhdfts._cli.signals import uninterrupted
 from xhdfts._extras import require
 
 _FORMATS = dict.fromkeys(NETCDF_SUFFIXES, "netcdf") | {".zarr": "zarr", ".csv": "csv"}

@@ -11,7 +11,7 @@ from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.running import totals
 from xhdfts._intervals.base import Futures, Intervals, sample_quantiles
 from xhdfts._methods.base import Fit, Method
-from xhdfts._numerics import calibration
+from xhdfts._numerics.uncertainty import calibration
 from xhdfts._types import Arrays, FloatArray
 
 # An error this small beside the curves is rounding, and must not shape the pooled profile.

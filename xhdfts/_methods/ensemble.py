@@ -12,7 +12,7 @@ from xhdfts._engine.running import totals
 from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.hdfts import Hdfts
-from xhdfts._numerics import trends
+from xhdfts._numerics.trends import simple as trends
 from xhdfts._types import Arrays, FloatArray
 
 PAPER = Hdfts()

@@ -14,9 +14,9 @@ from xhdfts._forecasters.base import Forecaster
 from xhdfts._labels.fields import Field
 from xhdfts._methods import components
 from xhdfts._methods.base import Fit, Method
-from xhdfts._numerics.bandwidth import plug_in_bandwidth
-from xhdfts._numerics.factors import compress, factor_model
-from xhdfts._numerics.kernels import lag_weights
+from xhdfts._numerics.fpca.bandwidth import plug_in_bandwidth
+from xhdfts._numerics.fpca.factors import compress, factor_model
+from xhdfts._numerics.fpca.kernels import lag_weights
 from xhdfts._numerics.padding import stack_padded
 from xhdfts._types import Arrays, FloatArray, ForecasterName, Kernel
 

@@ -12,7 +12,7 @@ from xhdfts._labels.messages import listing, unknown
 from xhdfts._methods import METHODS
 from xhdfts._methods.base import Method
 from xhdfts._numerics.arima import MAX_ORDER
-from xhdfts._numerics.kernels import KERNELS
+from xhdfts._numerics.fpca.kernels import KERNELS
 
 
 class Sizes(NamedTuple):

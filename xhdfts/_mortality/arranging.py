@@ -12,7 +12,7 @@ from xhdfts._labels.files import require_whole_files
 from xhdfts._labels.messages import show
 from xhdfts._labels.saving import plain_attrs, saveable
 from xhdfts._labels.variables import require_dims
-from xhdfts._numerics.standard import OLDEST
+from xhdfts._numerics.life.standard import OLDEST
 from xhdfts._types import FloatArray, IntArray
 
 Data = xr.Dataset | xr.DataArray

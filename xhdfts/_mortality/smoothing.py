@@ -29,8 +29,13 @@ from xhdfts._mortality.inputs import (
     has_counts,
     pick_rates,
 )
-from xhdfts._numerics.graduation import AgeModel, age_model, rates_from_counts, rates_from_rates
-from xhdfts._numerics.splines import smooth_curves
+from xhdfts._numerics.smoothing.graduation import (
+    AgeModel,
+    age_model,
+    rates_from_counts,
+    rates_from_rates,
+)
+from xhdfts._numerics.smoothing.splines import smooth_curves
 from xhdfts._types import FloatArray
 
 MIN_AGES = 3

@@ -29,7 +29,7 @@ from xhdfts._mortality.inputs import (
     observed_rates,
     pick_rates,
 )
-from xhdfts._numerics import life
+from xhdfts._numerics.life import tables as life
 from xhdfts._types import BoolArray, FloatArray
 
 COLUMNS = {

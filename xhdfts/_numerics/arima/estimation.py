@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 
+from xhdfts._compiling import compiled
 from xhdfts._numerics.arima.likelihood import invert_ma
 from xhdfts._numerics.arima.optimiser import minimise
 from xhdfts._numerics.arima.polynomials import roots_exceed
@@ -17,7 +18,6 @@ from xhdfts._numerics.arima.records import (
     Records,
     Scratch,
 )
-from xhdfts._numerics.compiling import compiled
 from xhdfts._types import FloatArray
 
 # Tolerance, most iterations, and most steps in inverting the MA part: enough to rank models, and

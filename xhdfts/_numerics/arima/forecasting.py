@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xhdfts._compiling import compiled
 from xhdfts._numerics.arima.differencing import MAX_DIFFERENCES, rescale
 from xhdfts._numerics.arima.likelihood import evaluate
 from xhdfts._numerics.arima.records import (
@@ -13,7 +14,6 @@ from xhdfts._numerics.arima.records import (
     Records,
     Scratch,
 )
-from xhdfts._numerics.compiling import compiled
 from xhdfts._types import FloatArray, IntArray
 
 

@@ -5,9 +5,9 @@ The filter's vectors are tuples of MAX_ORDER numbers whatever the order, so they
 
 import math
 
+from xhdfts._compiling import compiled
 from xhdfts._numerics.arima.polynomials import expand_partials, start_filter
 from xhdfts._numerics.arima.records import INLINE, INNER, MAX_ORDER, Model, Scratch
-from xhdfts._numerics.compiling import compiled
 from xhdfts._types import FloatArray
 
 Vector = tuple[float, float, float, float, float]

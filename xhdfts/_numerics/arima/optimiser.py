@@ -2,9 +2,9 @@
 
 import math
 
+from xhdfts._compiling import compiled
 from xhdfts._numerics.arima.likelihood import evaluate
 from xhdfts._numerics.arima.records import INLINE, INNER, Model, Scratch
-from xhdfts._numerics.compiling import compiled
 from xhdfts._types import FloatArray
 
 BACKTRACK = 0.2

@@ -1,7 +1,7 @@
 """Lag polynomials: their partial autocorrelations, their roots and their autocovariances."""
 
+from xhdfts._compiling import compiled
 from xhdfts._numerics.arima.records import INNER, MAX_ORDER, Model, Scratch
-from xhdfts._numerics.compiling import compiled
 from xhdfts._types import FloatArray
 
 

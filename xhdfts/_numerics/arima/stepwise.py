@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from xhdfts._compiling import compiled
 from xhdfts._numerics.arima.estimation import CONDITIONAL, EXACT, POLISH, clear, estimate
 from xhdfts._numerics.arima.polynomials import roots_exceed
 from xhdfts._numerics.arima.records import (
@@ -16,7 +17,6 @@ from xhdfts._numerics.arima.records import (
     Records,
     Scratch,
 )
-from xhdfts._numerics.compiling import compiled
 from xhdfts._types import FloatArray
 
 # Models with a root this near the unit circle forecast badly, and are passed over.

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from xhdfts._numerics.signs import peak_signs
+from xhdfts._numerics.fpca.signs import peak_signs
 from xhdfts._types import FloatArray
 
 _EPSILON = float(np.finfo(np.float64).eps)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from xhdfts._numerics.compiling import compiled
-from xhdfts._numerics.splines import Penalty, solve
+from xhdfts._compiling import compiled
+from xhdfts._numerics.smoothing.splines import Penalty, solve
 from xhdfts._types import FloatArray
 
 MAX_STEPS = 200

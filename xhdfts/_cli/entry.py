@@ -12,9 +12,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from _xhdfts_cli.parser import parse
-from _xhdfts_cli.signals import Stopped, stoppable
-from _xhdfts_cli.wording import in_flags
+from xhdfts._cli.parser import parse
+from xhdfts._cli.signals import Stopped, stoppable
+from xhdfts._cli.wording import in_flags
 
 # Shells report a death by signal as this plus the signal's number.
 SIGNALLED = 128

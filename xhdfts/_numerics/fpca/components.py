@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xhdfts._numerics.compiling import compiled
-from xhdfts._numerics.covariance import all_eigenvalues, leading_spectrum
-from xhdfts._numerics.lanes import LANES
-from xhdfts._numerics.signs import peak_signs
-from xhdfts._numerics.toeplitz import norm_bound, toeplitz_product
+from xhdfts._compiling import compiled
+from xhdfts._numerics.fpca.covariance import all_eigenvalues, leading_spectrum
+from xhdfts._numerics.fpca.lanes import LANES
+from xhdfts._numerics.fpca.signs import peak_signs
+from xhdfts._numerics.fpca.toeplitz import norm_bound, toeplitz_product
 from xhdfts._types import FloatArray, IntArray
 
 _EPSILON = float(np.finfo(np.float64).eps)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
-from _xhdfts_cli.flags import GROUPS, spelt
+from xhdfts._cli.flags import GROUPS, spelt
 
 
 class _Help(NamedTuple):

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xhdfts._numerics.compiling import compiled
-from xhdfts._numerics.eigen import leading_eigenpairs
-from xhdfts._numerics.lanes import LANES, dot, empty, to_lanes
-from xhdfts._numerics.toeplitz import band_of, norm_bound, toeplitz_product
+from xhdfts._compiling import compiled
+from xhdfts._numerics.fpca.eigen import leading_eigenpairs
+from xhdfts._numerics.fpca.lanes import LANES, dot, empty, to_lanes
+from xhdfts._numerics.fpca.toeplitz import band_of, norm_bound, toeplitz_product
 from xhdfts._types import FloatArray
 
 # Larger matrices overflow the cache when side by side, and go to LAPACK.

@@ -5,8 +5,8 @@ The steps are Householder tridiagonalisation, bisection, and twisted factorisati
 
 import numpy as np
 
-from xhdfts._numerics.compiling import compiled
-from xhdfts._numerics.lanes import LANES, dot, empty
+from xhdfts._compiling import compiled
+from xhdfts._numerics.fpca.lanes import LANES, dot, empty
 from xhdfts._types import FloatArray
 
 # Stands in for zero as a divisor.

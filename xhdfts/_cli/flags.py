@@ -8,7 +8,7 @@ from argparse import BooleanOptionalAction
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from _xhdfts_cli import values
+from xhdfts._cli import values
 
 Flag = dict[str, Any]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xhdfts._numerics.compiling import compiled
+from xhdfts._compiling import compiled
 from xhdfts._types import FloatArray, IntArray
 
 

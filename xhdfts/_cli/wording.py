@@ -2,7 +2,7 @@
 
 import re
 
-from _xhdfts_cli.flags import GROUPS, spelt
+from xhdfts._cli.flags import GROUPS, spelt
 
 # A sentence in which the pattern is found gives way to the advice.
 _ADVICE = {

@@ -6,7 +6,7 @@ The last age is an open group. ``maleness`` is 0 for females, 1 for males and 0.
 import numpy as np
 
 from xhdfts._numerics.batches import batches
-from xhdfts._numerics.standard import standard_rates
+from xhdfts._numerics.life.standard import standard_rates
 from xhdfts._types import FloatArray, IntArray
 
 RADIX = 100_000

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xhdfts._numerics.kernels import lag_weights
-from xhdfts._numerics.toeplitz import toeplitz_product
+from xhdfts._numerics.fpca.kernels import lag_weights
+from xhdfts._numerics.fpca.toeplitz import toeplitz_product
 from xhdfts._types import FloatArray
 
 _BLOCK_VALUES = 2**16

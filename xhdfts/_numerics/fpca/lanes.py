@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from xhdfts._numerics.compiling import compiled
+from xhdfts._compiling import compiled
 from xhdfts._types import FloatArray
 
 # A constant, so that the loops over lanes are unrolled whole.

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xhdfts._numerics.poisson import fit_log_rates
-from xhdfts._numerics.splines import Penalty, curvature, likeliest
-from xhdfts._numerics.standard import standard_groups
+from xhdfts._numerics.life.standard import standard_groups
+from xhdfts._numerics.smoothing.poisson import fit_log_rates
+from xhdfts._numerics.smoothing.splines import Penalty, curvature, likeliest
 from xhdfts._types import BoolArray, FloatArray
 
 AGE_POWER = 0.4

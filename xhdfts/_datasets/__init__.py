@@ -1,0 +1,1 @@
+"""Data to work with: a simulation, a made-up country, and a download."""

@@ -1,0 +1,1 @@
+"""Dynamic functional principal components, and the factor model of their scores."""

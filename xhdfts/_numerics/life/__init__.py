@@ -1,0 +1,1 @@
+"""Life tables, and what is worked out from them."""

@@ -1,0 +1,1 @@
+"""Penalised splines for any curves, and for death rates."""

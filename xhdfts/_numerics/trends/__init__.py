@@ -1,0 +1,1 @@
+"""Levels and slopes of curves over time."""
