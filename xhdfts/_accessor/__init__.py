@@ -9,9 +9,11 @@ from xhdfts._accessor.data import DataVerbs
 from xhdfts._accessor.model import ModelVerbs
 from xhdfts._accessor.mortality import MortalityVerbs
 from xhdfts._accessor.plot import PlotVerbs
+from xhdfts._accessor.series import SeriesVerbs
+from xhdfts._accessor.shocks import ShockVerbs
 
 
 @xr.register_dataset_accessor("hdfts")
 @xr.register_dataarray_accessor("hdfts")
-class HdftsAccessor(DataVerbs, ModelVerbs, MortalityVerbs, PlotVerbs):
+class HdftsAccessor(DataVerbs, ModelVerbs, MortalityVerbs, ShockVerbs, SeriesVerbs, PlotVerbs):
     """Forecasts for many related series of curves. Keeps no state, never changes its object."""
