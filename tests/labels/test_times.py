@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from tests.panels import panel, reopened
-from xhdfts._labels.times import next_times
+from xhdfts._labels.times import complete_times, next_times, years_per_step
 
 
 def dates(freq, calendar=None, start="1999-01-01", periods=41):
@@ -29,6 +29,7 @@ TIMES = {
     "five years": np.arange(1900, 2105, 5),
     "mid-years": np.arange(41) + 1950.5,
     "days": dates("D"),
+    "working days": pd.bdate_range("1999-01-01", periods=41) + pd.Timedelta(hours=17),
     "six hours": dates("6h"),
     "weeks": dates("W"),
     "thirty days": dates("30D"),
@@ -94,3 +95,64 @@ def test_labels_grow_rather_than_overflow():
     assert next_times(xr.DataArray(np.int8([124, 125, 126, 127])), 1) == 128
     late = xr.DataArray(dates("YS", start="2250-01-01", periods=5).as_unit("ns"))
     assert next_times(late, 46)[-1] == np.datetime64("2300-01-01")
+
+
+@pytest.mark.parametrize("kind", TIMES)
+def test_absent_times_are_put_back(kind):
+    whole = xr.DataArray(TIMES[kind], dims="time", name="time")
+    found = complete_times(whole.drop_isel(time=[1, 9, 10, 11, 30, 39]))
+    assert found.dtype == whole.dtype
+    np.testing.assert_array_equal(found, whole)
+
+
+def test_fractional_years_keep_their_own_labels():
+    days = pd.date_range("2001", periods=60, freq="MS")
+    whole = xr.DataArray(days.year + (days.day_of_year - 1) / 365, dims="time")
+    kept = np.delete(np.arange(60), np.s_[20:40])
+    found = complete_times(whole[kept])
+    np.testing.assert_array_equal(found[kept], whole[kept])
+    np.testing.assert_allclose(found, whole, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [1950, 1955, 1960, 1962],
+        [*range(1950, 2020, 5), 2016],
+        [1, 2, 3, 20_000_000],
+        [0.0, 1.0, 2.0, 3.5],
+        pd.to_datetime(["2001-01-01 00:00", "2001-01-01 01:00", "2001-01-01 02:07"]),
+    ],
+)
+def test_labels_on_no_even_axis_are_not_told_to_skip(labels):
+    with pytest.raises(ValueError, match="not evenly spaced") as caught:
+        complete_times(xr.DataArray(labels, dims="time", name="time"))
+    assert "skip" not in str(caught.value)
+
+
+def test_a_holiday_is_named_and_a_weekend_is_not():
+    days = xr.DataArray(pd.bdate_range("2020-12-14", "2021-01-08").delete(9), name="time")
+    with pytest.raises(ValueError, match=r"'2020-12-25' is missing.*missing=\"skip\""):
+        next_times(days, 1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "years"),
+    [
+        ("years", 1),
+        ("five years", 5),
+        ("mid-years", 1),
+        ("quarter ends", 1 / 4),
+        ("julian years", 1),
+        ("days", 1 / 365),
+        ("working days", 1 / 261),
+    ],
+)
+def test_the_length_of_a_step(kind, years):
+    time = xr.DataArray(TIMES[kind], dims="time").drop_isel(time=5)
+    assert years_per_step(time) == pytest.approx(years, rel=1e-3)
+
+
+@pytest.mark.parametrize("labels", [np.arange(40), ["a", "b"], [2000]])
+def test_other_labels_have_no_known_step(labels):
+    assert years_per_step(xr.DataArray(labels)) is None

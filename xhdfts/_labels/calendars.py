@@ -11,12 +11,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from xhdfts._errors import InputError, either
 from xhdfts._labels.messages import show
 from xhdfts._types import IntArray
 
 Rule = Callable[[IntArray], IntArray]
 TICKS = "microseconds since 1970-01-01"
 DAY = 86_400 * 10**6
+# 5 January 1970.
+MONDAY = 4 * DAY
 
 
 class Calendar:
@@ -26,18 +29,29 @@ class Calendar:
         self.example = example
 
     @staticmethod
+    def knows(time: xr.DataArray) -> bool:
+        """Say whether some labels are dates or durations."""
+        return time.dtype.kind in "mM" or isinstance(time.values[0], cftime.datetime)
+
+    @staticmethod
     def of(time: xr.DataArray) -> Calendar:
         """Find the calendar of some labels."""
         example = time.values[0]
-        if time.dtype.kind in "mM":
-            return Calendar(example)
-        if isinstance(example, cftime.datetime):
-            return _ModelCalendar(example)
-        raise ValueError(
-            f"The labels of {time.name!r}, such as {show(example)}, cannot be continued. Give "
-            f"numbers (each period's first year, say), datetime64 or cftime dates, with "
-            f".assign_coords({time.name}=...)."
-        )
+        if not Calendar.knows(time):
+            raise InputError(
+                f"The labels of {time.name!r}, such as {show(example)}, cannot be continued.",
+                "Give numbers (each period's first year, say)"
+                + either(
+                    python=f", datetime64 or cftime dates, with .assign_coords({time.name}=...).",
+                    command=" or dates in the file.",
+                ),
+            )
+        return Calendar(example) if time.dtype.kind in "mM" else _ModelCalendar(example)
+
+    @property
+    def has_weekends(self) -> bool:
+        """Whether the days are those of the real world."""
+        return bool(self.example.dtype.kind == "M")
 
     def ticks(self, labels: NDArray[Any]) -> IntArray:
         """Count the ticks of labels."""
@@ -63,6 +77,10 @@ class Calendar:
 
 class _ModelCalendar(Calendar):
     """A cftime calendar, such as noleap or 360_day."""
+
+    @property
+    def has_weekends(self) -> bool:
+        return self.example.calendar in ("standard", "proleptic_gregorian")
 
     def ticks(self, labels: NDArray[Any]) -> IntArray:
         return np.array(cftime.date2num(labels, TICKS, self.example.calendar), dtype=np.int64)
@@ -110,6 +128,24 @@ def monthly_rule(
         calendar.starts(new) + latest[new % 12],
         calendar.starts(new + 1) - DAY + latest[new % 12] % DAY,
     )
+
+
+def working_days(calendar: Calendar, ticks: IntArray) -> tuple[IntArray, Rule] | None:
+    """Count stamps in working days from the first, if all are at one hour of Monday to Friday.
+
+    The rule gives the ticks of any counts.
+    """
+    days, hours = np.divmod(ticks - MONDAY, DAY)
+    if not calendar.has_weekends or (days % 7 >= 5).any() or np.ptp(hours):
+        return None
+    counts = days // 7 * 5 + days % 7
+
+    def rule(wanted: IntArray) -> IntArray:
+        weeks, weekdays = np.divmod(counts[0] + wanted, 5)
+        found: IntArray = MONDAY + (7 * weeks + weekdays) * DAY + hours[0]
+        return found
+
+    return counts - counts[0], rule
 
 
 def _anchors(calendar: Calendar, step: int) -> Iterator[Rule]:

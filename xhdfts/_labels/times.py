@@ -1,16 +1,56 @@
-"""Checking that times are evenly spaced, and continuing them."""
+"""Finding the even axis that times lie on, to fill it in and to continue it."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xhdfts._labels.calendars import Calendar, monthly_rule
+from xhdfts._errors import InputError, Text, either, option
+from xhdfts._labels.calendars import DAY, Calendar, monthly_rule, working_days
 from xhdfts._labels.messages import show
+from xhdfts._types import IntArray
 
 # Fractional years drift by a day or so from an even grid.
 SLACK = 0.1
+# An axis with gaps is believed if this share of neighbours are one step apart, and if filling it
+# in does not make it this many times longer.
+LEAST_NEIGHBOURS = 0.25
+MOST_GROWTH = 100
+YEAR_NUMBERS = (1000, 3000)
+YEAR = 365.25 * DAY
+
+
+class Axis(NamedTuple):
+    """An even axis that starts at the first of some labels.
+
+    Attributes
+    ----------
+    counts : (time,)
+        How many steps each label lies from the first; not whole for one that lies between steps.
+    at : callable
+        Gives the labels of whole counts.
+    years : float or None
+        The length of a step.
+    """
+
+    counts: NDArray[Any]
+    at: Callable[[IntArray], NDArray[Any]]
+    years: float | None
+
+    @property
+    def gaps(self) -> IntArray:
+        """The positions of the labels that the next one does not follow by one step."""
+        return np.flatnonzero(np.diff(self.counts) != 1)
+
+    @property
+    def can_be_filled(self) -> bool:
+        """Whether the labels are an even axis with some times absent."""
+        whole = bool((self.counts % 1 == 0).all())
+        neighbours = 1 - len(self.gaps) / (len(self.counts) - 1)
+        short = self.counts[-1] < MOST_GROWTH * len(self.counts)
+        return whole and neighbours >= LEAST_NEIGHBOURS and bool(short)
 
 
 def next_times(time: xr.DataArray, horizon: int) -> NDArray[Any]:
@@ -21,47 +61,102 @@ def next_times(time: xr.DataArray, horizon: int) -> NDArray[Any]:
     ValueError
         If a time is missing, or the labels are not numbers or dates.
     """
-    labels = time.values
-    if labels.dtype.kind in "iuf":
-        return _next_numbers(time, horizon)
+    axis = axis_of(time)
+    if axis.gaps.size:
+        raise _uneven(time, axis)
+    return axis.at(time.size + np.arange(horizon))
+
+
+def complete_times(time: xr.DataArray) -> NDArray[Any]:
+    """Give sorted, distinct labels as they are, with the absent times of their axis put in.
+
+    Raises
+    ------
+    ValueError
+        If the labels lie on no even axis, or are not numbers or dates.
+    """
+    axis = axis_of(time)
+    if not axis.gaps.size:
+        return time.values
+    if not axis.can_be_filled:
+        raise _uneven(time, axis)
+    counts = axis.counts.astype(np.int64)
+    labels = axis.at(np.arange(counts[-1] + 1))
+    labels[counts] = time.values
+    return labels
+
+
+def years_per_step(time: xr.DataArray) -> float | None:
+    """Give the length of one step of sorted dates or year numbers, and None for other labels."""
+    known = time.size > 1 and (time.dtype.kind in "iuf" or Calendar.knows(time))
+    return axis_of(time).years if known else None
+
+
+def axis_of(time: xr.DataArray) -> Axis:
+    """Find the axis that suits two or more sorted, distinct labels best."""
+    if time.dtype.kind in "iuf":
+        return _numbers(time)
     calendar = Calendar.of(time)
-    ticks = calendar.ticks(labels)
-    months = calendar.months(labels)
-    even = len(set(np.diff(ticks))) == 1
-    rule = None if months is None else monthly_rule(calendar, months, ticks, loosely=not even)
-    if months is None or rule is None:
-        gap, step = _first_gap(ticks), np.diff(ticks).min()
-        if gap is not None:
-            raise _uneven(time, gap, calendar.labels(ticks[gap : gap + 1] + step)[0])
-        return calendar.labels(ticks[-1] + step * np.arange(1, horizon + 1))
-    gap, step = _first_gap(months), np.diff(months).min()
-    if gap is not None:
-        raise _uneven(time, gap, calendar.labels(rule(months[gap : gap + 1] + step))[0])
-    return calendar.labels(rule(months[-1] + step * np.arange(1, horizon + 1)))
+    ticks, months = calendar.ticks(time.values), calendar.months(time.values)
+    step = np.diff(ticks).min()
+    fixed = Axis(
+        (ticks - ticks[0]) / step, lambda n: calendar.labels(ticks[0] + n * step), step / YEAR
+    )
+    if months is not None and (stride := np.diff(months).min()) > 0:
+        loosely = bool(fixed.gaps.size) and not (fixed.can_be_filled and np.ptp(np.diff(months)))
+        if (rule := monthly_rule(calendar, months, ticks, loosely=loosely)) is not None:
+            return Axis(
+                (months - months[0]) / stride,
+                lambda n: calendar.labels(rule(months[0] + n * stride)),
+                stride / 12,
+            )
+    if fixed.gaps.size and step == DAY and (found := working_days(calendar, ticks)):
+        counts, days = found
+        return Axis(counts, lambda n: calendar.labels(days(n)), 7 / 5 * DAY / YEAR)
+    return fixed
 
 
-def _next_numbers(time: xr.DataArray, horizon: int) -> NDArray[Any]:
-    labels, whole = time.values, time.dtype.kind != "f"
-    wide = labels.astype(np.int64 if whole else np.float64)
-    steps = np.diff(wide)
-    gap = _first_gap(wide, slack=0 if whole else SLACK)
-    if gap is not None:
-        raise _uneven(time, gap, wide[gap] + steps.min())
-    step = steps[0] if whole else (wide[-1] - wide[0]) / len(steps)
-    future: NDArray[Any] = wide[-1] + step * np.arange(1, horizon + 1)
-    overflows = whole and future.max(initial=0) > np.iinfo(labels.dtype).max
-    return future if overflows else future.astype(labels.dtype)
+def _numbers(time: xr.DataArray) -> Axis:
+    whole = time.dtype.kind != "f"
+    wide = time.values.astype(np.int64 if whole else np.float64)
+    step = np.diff(wide).min()
+    steps = np.diff(wide) / step
+    if not whole:
+        rounded = np.round(np.diff(wide) / np.diff(wide)[steps <= 1 + SLACK].mean())
+        steps = np.where(abs(steps - rounded) <= SLACK * rounded, rounded, steps)
+    counts = np.concatenate([[0], np.cumsum(steps)])
+    step = step if whole else (wide[-1] - wide[0]) / counts[-1]
+
+    def at(wanted: IntArray) -> NDArray[Any]:
+        labels: NDArray[Any] = wide[-1] + step * (wanted - round(counts[-1]))
+        overflows = whole and labels.max(initial=0) > np.iinfo(time.dtype).max
+        return labels if overflows else labels.astype(time.dtype)
+
+    in_years = str(time.attrs.get("units", "year")).lower().startswith(("y", "a", "1"))
+    are_years = in_years and YEAR_NUMBERS[0] <= wide[0] and wide[-1] <= YEAR_NUMBERS[1]
+    return Axis(counts, at, float(step) if are_years else None)
 
 
-def _first_gap(values: NDArray[Any], slack: float = 0) -> int | None:
-    steps = np.diff(values)
-    gaps = np.flatnonzero(steps - steps.min() > slack * steps.min())
-    return int(gaps[0]) if gaps.size else None
-
-
-def _uneven(time: xr.DataArray, gap: int, missing: object) -> ValueError:
-    return ValueError(
-        f"The labels of {time.name!r} are not evenly spaced: {time.name}={show(missing)} is "
-        f"missing between {show(time.values[gap])} and {show(time.values[gap + 1])}. Select an "
-        f"unbroken run of even steps with .sel(), or fill the gap with .interp()."
+def _uneven(time: xr.DataArray, axis: Axis) -> InputError:
+    gap = int(axis.gaps[0])
+    pair = f"{show(time.values[gap])} and {show(time.values[gap + 1])}"
+    fault = f"The labels of {time.name!r} are not evenly spaced: "
+    run = either(python=".sel()", command=option("years"))
+    if axis.can_be_filled:
+        absent = axis.at(np.array([gap + 1]))[0]
+        return InputError(
+            f"{fault}{time.name}={show(absent)} is missing between {pair}.",
+            Text.of("Take absent times as not observed with ")
+            + option("missing", "skip")
+            + ", or choose an unbroken run with "
+            + run
+            + ".",
+        )
+    near = int(np.argmin(np.diff(axis.counts)))
+    return InputError(
+        f"{fault}the step between {pair} differs from that between {show(time.values[near])} and "
+        f"{show(time.values[near + 1])}.",
+        "Choose an unbroken run of even steps with "
+        + run
+        + either(python=", or make one with .interp() or .resample().", command="."),
     )
