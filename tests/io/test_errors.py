@@ -6,7 +6,8 @@ import pytest
 
 import xhdfts
 from tests.io.files import csv_text, hmd_text, write
-from xhdfts._io import cells, hmd, sources
+from xhdfts._io.files import cells, sources
+from xhdfts._io.hmd import reader as hmd
 
 HEAD = "year,age,deaths\n2000,0,1\n"
 

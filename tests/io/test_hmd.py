@@ -7,7 +7,7 @@ import xarray as xr
 
 import xhdfts
 from tests.io.files import cell, csv_text, hmd_text, life_table_text, noting, number, write
-from xhdfts._io.hmd import is_hmd
+from xhdfts._io.hmd.reader import is_hmd
 
 
 @pytest.fixture

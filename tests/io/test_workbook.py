@@ -7,7 +7,7 @@ import xarray as xr
 
 import xhdfts
 from tests.io.files import long_frame, noting, panel
-from xhdfts._io import sources
+from xhdfts._io.files import sources
 
 
 @pytest.fixture

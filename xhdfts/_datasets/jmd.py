@@ -9,10 +9,10 @@ from pathlib import Path
 import xarray as xr
 
 from xhdfts._extras import require
-from xhdfts._io.hmd import read_files
-from xhdfts._io.hmd_files import HmdFile, recognise
+from xhdfts._io.files.sources import PathLike, Source
+from xhdfts._io.hmd.reader import read_files
+from xhdfts._io.hmd.titles import HmdFile, recognise
 from xhdfts._io.report import reporting
-from xhdfts._io.sources import PathLike, Source
 from xhdfts._labels.messages import unknown
 
 BASE_URL = "https://www.ipss.go.jp/p-toukei/JMD"

@@ -1,10 +1,12 @@
 """How the readers say what is wrong with a file, and what they left out of it."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-Notes = list[str]
+from xhdfts._errors import InputError, Words, warn
+
+# What was left out or guessed, alone or with what to do about it.
+Notes = list[str | tuple[Words, Words]]
 
 _LONGEST_QUOTE = 60
 
@@ -15,13 +17,12 @@ def reporting() -> Iterator[Notes]:
     notes: Notes = []
     yield notes
     for note in notes:
-        # Past this generator, contextlib and the reader.
-        warnings.warn(note, UserWarning, stacklevel=4)
+        warn(*((note,) if isinstance(note, str) else note))
 
 
-def fault(file: str, line: object, problem: str) -> ValueError:
+def fault(file: str, line: object, problem: Words, remedy: Words = "") -> InputError:
     """Make the error for a problem on one line of a file."""
-    return ValueError(f"{file}, line {line}: {problem}")
+    return InputError(f"{file}, line {line}: " + problem, remedy)
 
 
 def quoted(text: object) -> str:

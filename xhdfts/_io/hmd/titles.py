@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from xhdfts._io.decoding import decode, marked_encoding
-from xhdfts._io.sources import Source
+from xhdfts._io.files.decoding import decode, marked_encoding
+from xhdfts._io.files.sources import Source
 
 LIFE_TABLE = "life table"
 POPULATION_SIZE = "population_size"

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import xarray as xr
 
-from xhdfts._io.descriptions import describe
-from xhdfts._io.grid import assemble
-from xhdfts._io.options import Options, checked_roles, checked_values, checked_where
-from xhdfts._io.records import find_layout, read_records
+from xhdfts._errors import InputError, either
+from xhdfts._io.files.sources import PathLike, Source, contents, existing
+from xhdfts._io.grid.assembling import assemble
 from xhdfts._io.report import reporting, some
-from xhdfts._io.sheet import load_sheet
-from xhdfts._io.sources import PathLike, Source, contents, existing
+from xhdfts._io.table.descriptions import describe
+from xhdfts._io.table.layout import find_layout, read_records
+from xhdfts._io.table.options import Options, checked_roles, checked_values, checked_where
+from xhdfts._io.table.sheet import load_sheet
 
 
 def read_table(
@@ -110,7 +111,10 @@ def read_table(
 def _only_table(path: PathLike) -> Source:
     file = existing(path)
     if file.is_dir():
-        raise ValueError(f"{file} is a folder. Give one file; read_hmd reads folders of HMD files.")
+        raise InputError(
+            f"{file} is a folder.",
+            "Give one file" + either(python="; read_hmd reads folders of HMD files.", command="."),
+        )
     sources = contents(file)
     about_data = ("metadata", "readme", "licen")
     tables = [s for s in sources if not any(word in s.place.name.lower() for word in about_data)]

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from xhdfts._io.age_groups import settle_ages
-from xhdfts._io.quantities import DIMS
-from xhdfts._io.records import Records
+from xhdfts._errors import InputError, option
+from xhdfts._io.grid.age_groups import settle_ages
+from xhdfts._io.grid.records import DIMS, Records
 from xhdfts._io.report import Notes, fault, left_out, quoted, some
 from xhdfts._labels.messages import show
 from xhdfts._types import FloatArray
@@ -46,9 +46,10 @@ def assemble(parts: Sequence[Records], notes: Notes) -> xr.Dataset:
 def _axes(parts: Sequence[Records]) -> Axes:
     sexless = [part for part in parts if "sex" not in part.table or part.table["sex"].hasnans]
     if sexless and any("sex" in part.table for part in parts):
-        raise ValueError(
+        raise InputError(
             f"{sexless[0].file} does not say which sex its {sexless[0].variable!r} is for, while "
-            f"other numbers are by sex. Read them apart; read_table can choose with values=."
+            f"other numbers are by sex.",
+            "Read them apart; choose a table's columns with " + option("values", ...) + ".",
         )
     return {
         dim: pd.Index(sorted({label for part in parts for label in part.table[dim].unique()}))
@@ -117,18 +118,27 @@ def _conflict(parts: Sequence[Records], table: pd.DataFrame, first: int, second:
     (earlier, earlier_line), (position, line) = table.index[first], table.index[second]
     part, values = parts[position], table["value"]
     place = f"line {earlier_line}" + (f" of {parts[earlier].file}" if earlier != position else "")
-    remedy = "Keep one of the two, or name the column that tells them apart with population=."
+    remedy = (
+        "Keep one of the two, or name the column that tells them apart with "
+        + option("population", ...)
+        + "."
+    )
     if earlier == position and not part.context.empty:
         differ = part.context.columns[part.context.loc[line] != part.context.loc[earlier_line]]
         if len(differ):
             example = {differ[0]: part.context.loc[earlier_line, differ[0]]}
             remedy = (
                 f"The rows differ in {some(differ)}. Name the columns that tell populations "
-                f"apart with population=, or choose rows, as in where={example}."
+                f"apart with "
+                + option("population", ...)
+                + ", or choose rows, as in "
+                + option("where", example)
+                + "."
             )
     return fault(
         part.file,
         line,
         f"conflicting duplicates: {quoted(part.variable)} at {_cell(table, second)} is "
-        f"{values.iloc[second]:.12g} here, but {values.iloc[first]:.12g} on {place}. {remedy}",
+        f"{values.iloc[second]:.12g} here, but {values.iloc[first]:.12g} on {place}.",
+        remedy,
     )

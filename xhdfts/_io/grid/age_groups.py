@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from xhdfts._io.records import Records
+from xhdfts._errors import option
+from xhdfts._io.grid.records import Records
 from xhdfts._io.report import Notes, fault, left_out, some
 from xhdfts._types import BoolArray
 
@@ -111,8 +112,8 @@ def _overlap(parts: Sequence[Records], one: Span, other: Span) -> ValueError:
     return fault(
         file,
         line,
-        f"the age group {_label(one)!r} overlaps {_label(other)!r} on {place}. Keep one grouping "
-        f"of ages; read_table can choose rows with where=.",
+        f"the age group {_label(one)!r} overlaps {_label(other)!r} on {place}.",
+        "Keep one grouping of ages; choose a table's rows with " + option("where", ...) + ".",
     )
 
 
@@ -131,7 +132,8 @@ def _without(part: Records, sums: Sequence[Span], notes: Notes) -> Records:
                 part.file,
                 table.index[alone][0],
                 f"this population and year has the age group {_label(span)!r}, which others "
-                f"divide more finely. Read them apart, as read_table can with where=.",
+                f"divide more finely.",
+                "Read them apart; choose a table's rows with " + option("where", ...) + ".",
             )
     reason = f"for ages that finer groups also cover ({some(map(_label, found))})"
     notes.append(left_out(part.file, table.index[dropped], reason))

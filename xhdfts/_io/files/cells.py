@@ -8,9 +8,9 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from xhdfts._io.header import HEADER_ROWS, find_header
-from xhdfts._io.options import Options
 from xhdfts._io.report import fault
+from xhdfts._io.table.header import HEADER_ROWS, find_header
+from xhdfts._io.table.options import Options
 from xhdfts._types import IntArray
 
 MAX_COLUMNS = 16_384

@@ -8,15 +8,16 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from xhdfts._io.grid import assemble
-from xhdfts._io.hmd_files import LIFE_TABLE, HmdFile, has_providers_name, recognise
-from xhdfts._io.hmd_selection import choose_files, population_names, sources_in
-from xhdfts._io.names import LONG_NAMES
-from xhdfts._io.options import Options
-from xhdfts._io.records import Records, find_layout, read_records
+from xhdfts._io.files.sources import PathLike, existing
+from xhdfts._io.grid.assembling import assemble
+from xhdfts._io.grid.records import Records
+from xhdfts._io.hmd.selection import choose_files, population_names, sources_in
+from xhdfts._io.hmd.titles import LIFE_TABLE, HmdFile, has_providers_name, recognise
 from xhdfts._io.report import Notes, left_out, reporting, some
-from xhdfts._io.sheet import Sheet, load_sheet
-from xhdfts._io.sources import PathLike, existing
+from xhdfts._io.spelling.names import LONG_NAMES
+from xhdfts._io.table.layout import find_layout, read_records
+from xhdfts._io.table.options import Options
+from xhdfts._io.table.sheet import Sheet, load_sheet
 
 MAX_VALUES = 40_000_000
 

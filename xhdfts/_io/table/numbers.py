@@ -7,9 +7,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from xhdfts._errors import either, option
 from xhdfts._io.report import Notes, quoted, some
-from xhdfts._io.sheet import Sheet
-from xhdfts._io.spellings import is_missing
+from xhdfts._io.spelling.labels import is_missing
+from xhdfts._io.table.sheet import Sheet
 
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 _FLAG = re.compile(r"(?<=\d)(?: [bcdefinprsuvx]{1,3}| ?[*†‡]+| ?\([a-z ]+\)| ?\[[a-z][\w ]*\])$")
@@ -54,7 +55,7 @@ def read_numbers(
         raise sheet.fault(
             f"{quoted(cell)} in column {quoted(column)} is not a number with the decimal mark "
             f"{mark!r}. Correct it, or empty the cell if the value is missing.",
-            line,
+            line=line,
         )
     notes += _remarks(sheet, cells, distinct)
     values = np.array(numbers, dtype=np.float64)[codes].reshape(cells.shape)
@@ -102,8 +103,9 @@ def _decimal_mark(sheet: Sheet, cells: pd.DataFrame, distinct: Iterable[str]) ->
     line, column = _find(cells, doubtful[0])
     raise sheet.fault(
         f"{quoted(doubtful[0])} in column {quoted(column)} could hold a decimal mark or a "
-        f"thousands separator, and no other number tells which. Say decimal='.' or decimal=','.",
-        line,
+        f"thousands separator, and no other number tells which.",
+        "Say " + option("decimal", ".") + " or " + option("decimal", ",") + ".",
+        line=line,
     )
 
 
@@ -114,11 +116,14 @@ def _find(cells: pd.DataFrame, cell: str) -> tuple[int, str]:
 
 def _remarks(sheet: Sheet, cells: pd.DataFrame, distinct: Sequence[str]) -> Notes:
     """Say where a cell held more than the number that stands for it."""
-    remarks = []
+    remarks: Notes = []
     if dash := next((cell for cell in _DASHES if cell in distinct), None):
         remarks.append(
-            f"{sheet.name}: read {dash!r} as missing, first on line {_find(cells, dash)[0]}. If "
-            f"the provider means zero by it, use .fillna(0)."
+            (
+                f"{sheet.name}: read {dash!r} as missing, first on line {_find(cells, dash)[0]}.",
+                "If the provider means zero by it, "
+                + either(python="use .fillna(0).", command="write 0 in its place."),
+            )
         )
     unusual = (cell for cell in distinct if cell and not cell[-1].isdigit())
     if flagged := [cell for cell in unusual if _FLAG.search(cell.lower())]:

@@ -5,16 +5,16 @@ from collections.abc import Collection, Iterable, Mapping
 
 import pandas as pd
 
-from xhdfts._io import names
-from xhdfts._io.header import Heading, read_heading
-from xhdfts._io.numbers import holds_numbers
-from xhdfts._io.options import Options
+from xhdfts._errors import option
+from xhdfts._io.grid.records import DIMS
 from xhdfts._io.report import quoted, some
-from xhdfts._io.sheet import Sheet
-from xhdfts._io.spellings import words
+from xhdfts._io.spelling import names
+from xhdfts._io.spelling.labels import words
+from xhdfts._io.table.header import Heading, read_heading
+from xhdfts._io.table.numbers import holds_numbers
+from xhdfts._io.table.options import Options
+from xhdfts._io.table.sheet import Sheet
 from xhdfts._labels.messages import unknown
-
-DIMS = ("sex", "population", "time", "age")
 
 
 def value_columns(
@@ -33,8 +33,8 @@ def value_columns(
         headings = _measurements(sheet.body, headings)
     if not headings:
         raise sheet.fault(
-            f"none of the columns {some(sheet.body, 40)} holds numbers to read. Name one with "
-            f"values=."
+            f"none of the columns {some(sheet.body, 40)} holds numbers to read.",
+            "Name one with " + option("values", ...) + ".",
         )
     return headings
 
@@ -119,7 +119,8 @@ def missing_role(sheet: Sheet, role: str) -> ValueError:
             return sheet.fault(f"the column {quoted(name)} is empty. Is the file cut short?")
     return sheet.fault(
         f"cannot tell which of the columns {some(sheet.body, 40)} holds the "
-        f"{'years' if role == 'time' else 'ages'}. Name it with {role}=."
+        f"{'years' if role == 'time' else 'ages'}.",
+        "Name it with " + option(role, ...) + ".",
     )
 
 
@@ -154,8 +155,13 @@ def _chosen(
         ):
             chosen[quantities[0]] = asked
         else:
-            raise sheet.fault(f"in values=: {unknown('column', asked, quantities[:40])}")
+            raise sheet.fault(
+                "in " + option("values") + f": {unknown('column', asked, quantities[:40])}"
+            )
     for name in chosen.values():
         if name is not None and (name in DIMS or not re.fullmatch(r"\w[\w .-]{0,59}", name)):
-            raise sheet.fault(f"{quoted(name)} cannot name a variable; give another in values=.")
+            raise sheet.fault(
+                f"{quoted(name)} cannot name a variable.",
+                "Give another in " + option("values") + ".",
+            )
     return chosen

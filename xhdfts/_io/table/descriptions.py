@@ -3,14 +3,14 @@
 import pandas as pd
 import xarray as xr
 
-from xhdfts._io import names
-from xhdfts._io.numbers import holds_numbers
-from xhdfts._io.options import Options
-from xhdfts._io.quantities import is_asked, unused_name
-from xhdfts._io.records import Layout
 from xhdfts._io.report import Notes, counted, some
-from xhdfts._io.roles import determines
-from xhdfts._io.spellings import is_aggregate, words
+from xhdfts._io.spelling import names
+from xhdfts._io.spelling.labels import is_aggregate, words
+from xhdfts._io.table.layout import Layout
+from xhdfts._io.table.numbers import holds_numbers
+from xhdfts._io.table.options import Options
+from xhdfts._io.table.quantities import is_asked, unused_name
+from xhdfts._io.table.roles import determines
 
 
 def describe(dataset: xr.Dataset, layout: Layout, options: Options, notes: Notes) -> xr.Dataset:

@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 
+from xhdfts._errors import option
 from xhdfts._io.report import fault
 
 # UTF-32 first, because its little-endian mark starts with that of UTF-16.
@@ -79,8 +80,10 @@ def _unmarked(data: bytes, name: str) -> tuple[str, str | None]:
     raise fault(
         name,
         text.count("\n", 0, stray.start()) + 1,
-        "the text is not UTF-8, and its encoding cannot be told. Save the file again as UTF-8, or "
-        "name the encoding to read_table, as in encoding='cp1252'.",
+        "the text is not UTF-8, and its encoding cannot be told.",
+        "Save the file again as UTF-8, or name the encoding, as in "
+        + option("encoding", "cp1252")
+        + ".",
     )
 
 

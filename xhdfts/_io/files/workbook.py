@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from xhdfts._errors import InputError, option
 from xhdfts._extras import require
-from xhdfts._io.cells import check_extent, tidy
-from xhdfts._io.header import HEADER_ROWS, find_header
-from xhdfts._io.options import Options
+from xhdfts._io.files.cells import check_extent, tidy
+from xhdfts._io.files.sources import check_size, unpacking
 from xhdfts._io.report import some
-from xhdfts._io.sources import check_size, unpacking
+from xhdfts._io.table.header import HEADER_ROWS, find_header
+from xhdfts._io.table.options import Options
 from xhdfts._labels.messages import unknown
 
 
@@ -62,9 +63,9 @@ def _choose_sheet(sheets: dict[str, Any], name: str, options: Options) -> str:
     filled = [title for title, rows in starts.items() if any(rows)]
     choices = tables or filled or list(sheets)[:1]
     if len(choices) != 1:
-        raise ValueError(
-            f"{name} has several sheets that could be meant: {some(choices, 30)}. Name one with "
-            f"sheet=."
+        raise InputError(
+            f"{name} has several sheets that could be meant: {some(choices, 30)}.",
+            "Name one, as in " + option("sheet", choices[0]) + ".",
         )
     return choices[0]
 

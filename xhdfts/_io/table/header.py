@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from xhdfts._io import names
-from xhdfts._io.options import Options
-from xhdfts._io.spellings import read_age, read_sex, read_year, without_footnote, words
+from xhdfts._io.spelling import names
+from xhdfts._io.spelling.labels import read_age, read_sex, read_year, without_footnote, words
+from xhdfts._io.table.options import Options
 
 Row = Sequence[str]
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from xhdfts._io.spellings import without_footnote, words
+from xhdfts._io.spelling.labels import without_footnote, words
 
 # Each role's names, the plainest first; for populations, the smallest areas first.
 _ROLES = {

@@ -4,15 +4,19 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from xhdfts._io.hmd_files import POPULATION_SIZE, HmdFile, has_providers_name, recognise
-from xhdfts._io.options import Options
-from xhdfts._io.records import ONLY_POPULATION
+from xhdfts._errors import InputError, either, option
+from xhdfts._io.files.sources import Source, contents, is_hidden
+from xhdfts._io.grid.records import ONLY_POPULATION
+from xhdfts._io.hmd.titles import POPULATION_SIZE, HmdFile, has_providers_name, recognise
 from xhdfts._io.report import Notes, counted, some
-from xhdfts._io.sheet import load_sheet
-from xhdfts._io.sources import Source, contents, is_hidden
+from xhdfts._io.table.options import Options
+from xhdfts._io.table.sheet import load_sheet
 from xhdfts._labels.messages import unknown
 
 _DATA_SUFFIXES = (".txt", ".csv", ".tsv", ".gz", ".bz2", ".xz")
+_OTHER_TABLES = either(
+    python="For other tables, use read_table.", command="Give any other table by its own path."
+)
 
 
 def sources_in(path: Path) -> list[Source]:
@@ -40,16 +44,19 @@ def choose_files(paths: Sequence[Path], grouping: str | None, notes: Notes) -> l
                 others.append(source)
     where = ", ".join(map(str, paths))
     if not named and not found:
-        raise ValueError(
+        raise InputError(
             f"{where} holds no deaths, exposures, rates or life tables in the layout of the Human "
-            f"Mortality Database, such as Deaths_1x1.txt. For other tables, use read_table."
+            f"Mortality Database, such as Deaths_1x1.txt.",
+            _OTHER_TABLES,
         )
     files = _fitting(named, found, grouping, where)
     if skipped := [file.source for file in found if file not in files] + others:
         notes.append(
-            f"{where}: left out {counted(len(skipped), 'file')} of another kind or grouping: "
-            f"{some(source.place.name for source in skipped)}. Choose with grouping=, or give "
-            f"a file's own path."
+            (
+                f"{where}: left out {counted(len(skipped), 'file')} of another kind or grouping: "
+                f"{some(source.place.name for source in skipped)}.",
+                "Choose with " + option("grouping", ...) + ", or give a file's own path.",
+            )
         )
     return files
 
@@ -89,8 +96,8 @@ def _refuse(source: Source) -> NoReturn:
     raise sheet.fault(
         f"this is not a file of deaths, exposures, rates or life tables in the layout of the Human "
         f"Mortality Database. Its title or name must say which, above columns such as 'Year Age "
-        f"Female Male Total'; here they are {some(sheet.body, 12)}. For other tables, use "
-        f"read_table."
+        f"Female Male Total'; here they are {some(sheet.body, 12)}.",
+        _OTHER_TABLES,
     )
 
 

@@ -7,11 +7,12 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from xhdfts._io.numbers import is_number
-from xhdfts._io.options import Options
+from xhdfts._errors import Words, option
 from xhdfts._io.report import Notes, left_out, quoted, some
-from xhdfts._io.sheet import Sheet
-from xhdfts._io.spellings import is_aggregate, read_age, read_sex, read_year
+from xhdfts._io.spelling.labels import is_aggregate, read_age, read_sex, read_year
+from xhdfts._io.table.numbers import is_number
+from xhdfts._io.table.options import Options
+from xhdfts._io.table.sheet import Sheet
 from xhdfts._labels.messages import unknown
 
 # Eurostat's open group, which starts wherever the single ages of a country and year end.
@@ -143,7 +144,7 @@ def _refuse_second_header(sheet: Sheet, rest: pd.DataFrame, labels: Sequence[str
     if headers.any():
         raise sheet.fault(
             "a second table starts here, with other headings. Save each table in its own file.",
-            headers.idxmax(),
+            line=headers.idxmax(),
         )
 
 
@@ -157,11 +158,17 @@ def _are_remarks(sheet: Sheet, rest: pd.DataFrame) -> pd.Series:
 
 def _unreadable(sheet: Sheet, line: int, role: str, column: str) -> ValueError:
     label = sheet.body[column][line]
-    remedy = f"Correct it, leave its rows out with where=, or name another column with {role}=."
+    remedy: Words = (
+        "Correct it, leave its rows out with "
+        + option("where", ...)
+        + ", or name another column with "
+        + option(role, ...)
+        + "."
+    )
     if role == "age" and re.fullmatch(r"\d+-[A-Za-z]{3}|[A-Za-z]{3}-\d+|\d+([-/])\d+\1\d+", label):
         remedy = "A spreadsheet seems to have turned an age group into a date; type it as text."
     return sheet.fault(
-        f"{quoted(label)} in column {quoted(column)} is not {_EXAMPLES[role]}. {remedy}", line
+        f"{quoted(label)} in column {quoted(column)} is not {_EXAMPLES[role]}.", remedy, line=line
     )
 
 
@@ -177,5 +184,5 @@ def check_widths(sheet: Sheet, used: Sequence[str]) -> None:
         raise sheet.fault(
             f"the row has {widths[line]} cells, but the header has {expected}. See whether the "
             f"file is cut short, a cell is lost, or a cell with the delimiter in it lacks quotes.",
-            line,
+            line=line,
         )

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from xhdfts._io import names
-from xhdfts._io.numbers import holds_numbers
-from xhdfts._io.options import Options
+from xhdfts._errors import option
 from xhdfts._io.report import some
-from xhdfts._io.sheet import Sheet
-from xhdfts._io.spellings import words
+from xhdfts._io.spelling import names
+from xhdfts._io.spelling.labels import words
+from xhdfts._io.table.numbers import holds_numbers
+from xhdfts._io.table.options import Options
+from xhdfts._io.table.sheet import Sheet
 
 
 def label_column(sheet: Sheet, role: str, options: Options) -> str | None:
@@ -87,7 +88,8 @@ def _wonder_groups(data: pd.DataFrame, options: Options) -> list[str]:
 
 def _ask(sheet: Sheet, role: str, columns: Sequence[str]) -> ValueError:
     several = ", or several to be joined," if role == "population" else ""
-    option = "where=" if role == "measure" else f"{role}="
+    keyword = option("where" if role == "measure" else role, ...)
     return sheet.fault(
-        f"the columns {some(columns)} could each be the {role}. Name one{several} with {option}."
+        f"the columns {some(columns)} could each be the {role}.",
+        f"Name one{several} with " + keyword + ".",
     )

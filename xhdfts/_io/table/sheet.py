@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from xhdfts._io.cells import text_cells
-from xhdfts._io.decoding import decode
-from xhdfts._io.header import HEADER_ROWS, find_header, likeliest_header
-from xhdfts._io.names import with_life_table_case
-from xhdfts._io.options import Options
+from xhdfts._errors import InputError, Words, option
+from xhdfts._io.files.cells import text_cells
+from xhdfts._io.files.decoding import decode
+from xhdfts._io.files.sources import ZIP_MAGIC, Source
+from xhdfts._io.files.workbook import workbook_cells
 from xhdfts._io.report import Notes, fault, quoted, some
-from xhdfts._io.sources import ZIP_MAGIC, Source
-from xhdfts._io.spellings import words
-from xhdfts._io.workbook import workbook_cells
+from xhdfts._io.spelling.labels import words
+from xhdfts._io.spelling.names import with_life_table_case
+from xhdfts._io.table.header import HEADER_ROWS, find_header, likeliest_header
+from xhdfts._io.table.options import Options
 from xhdfts._labels.messages import unknown
 
 
@@ -40,9 +41,9 @@ class Sheet:
             raise self.fault(unknown("column", given, self.body.columns[:40]))
         return str(alike[0])
 
-    def fault(self, problem: str, line: object = None) -> ValueError:
+    def fault(self, problem: Words, remedy: Words = "", *, line: object = None) -> InputError:
         """Make the error for a problem on a line, by default the header's."""
-        return fault(self.name, self.header_line if line is None else line, problem)
+        return fault(self.name, self.header_line if line is None else line, problem, remedy)
 
     def doubts_on_encoding(self, labels: Iterable[str]) -> Notes:
         """Show the labels that depend on a guess at the code page."""
@@ -50,8 +51,12 @@ class Sheet:
         if not (self.guessed_encoding and accented):
             return []
         return [
-            f"{self.name} was read as {self.guessed_encoding}, which is a guess. If the labels "
-            f"{some(accented, 3)} are wrong, save it as UTF-8, or give read_table its encoding=."
+            (
+                f"{self.name} was read as {self.guessed_encoding}, which is a guess.",
+                f"If the labels {some(accented, 3)} are wrong, save it as UTF-8, or give "
+                + option("encoding", ...)
+                + ".",
+            )
         ]
 
     def with_body(self, body: pd.DataFrame) -> "Sheet":
@@ -88,7 +93,9 @@ def _load_cells(source: Source, options: Options) -> tuple[pd.DataFrame, str | N
     if data.startswith(ZIP_MAGIC):
         return workbook_cells(data, source.name, options), None, None
     if options.sheet is not None:
-        raise ValueError(f"{source.name} is not an Excel workbook, so leave out sheet=.")
+        raise InputError(
+            f"{source.name} is not an Excel workbook.", "Leave out " + option("sheet") + "."
+        )
     text, guess = decode(data, source.name, options.encoding)
     del data
     return *text_cells(text, source.name, options), guess

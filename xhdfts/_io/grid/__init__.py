@@ -1,0 +1,1 @@
+"""From records of labels and numbers to a Dataset."""
