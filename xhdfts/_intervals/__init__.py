@@ -1,5 +1,6 @@
 """One file for each way of drawing futures."""
 
+from xhdfts._errors import InputError, either, option
 from xhdfts._intervals.base import Intervals
 from xhdfts._intervals.bootstrap import Bootstrap
 from xhdfts._intervals.calibrated import Calibrated
@@ -21,9 +22,11 @@ def make_intervals(name: str | None, method: Method, n_samples: int, seed: int) 
     if not isinstance(name, str) or name not in INTERVALS:
         raise ValueError(unknown("intervals", name, INTERVALS))
     if name not in choices:
-        raise ValueError(
-            f"method={method.name!r} has no intervals={name!r}; its choices are {listing(choices)}."
+        fault = either(
+            python=f"method={method.name!r} has no intervals={name!r}",
+            command=option("method", method.name) + " has no " + option("intervals", name),
         )
+        raise InputError(fault + f"; its choices are {listing(choices)}.")
     return INTERVALS[name](
         whole_number("n_samples", n_samples), whole_number("seed", seed, least=0)
     )

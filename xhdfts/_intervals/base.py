@@ -12,6 +12,8 @@ from xhdfts._engine.panel import Panel, Window, in_units
 from xhdfts._methods.base import Fit, Method
 from xhdfts._types import FloatArray
 
+ALL = slice(None)
+
 
 class Futures(ABC):
     """The distribution of one chunk's futures, on the fitting scale.
@@ -20,16 +22,26 @@ class Futures(ABC):
     ----------
     point : (population, horizon, age)
         The point forecast.
+    n_samples : int
+        How many futures there are to draw.
     """
 
     point: FloatArray
+    n_samples: int
 
     @abstractmethod
-    def draws(self, population: int) -> FloatArray:
+    def draws(self, population: int, samples: slice = ALL) -> FloatArray:
         """Give one population's futures (horizon, age, sample), as a new array.
 
-        A sample is joint over populations, whichever chunks they are in.
+        A sample is joint over populations, whichever chunks they are in, and the same whichever
+        slice it is asked for in.
         """
+
+    def chunk_draws(self, samples: slice) -> FloatArray:
+        """Give some of every population's futures (population, horizon, age, sample), anew."""
+        if not len(self.point):
+            return np.empty((*self.point.shape, len(range(self.n_samples)[samples])))
+        return np.stack([self.draws(population, samples) for population in range(len(self.point))])
 
     def quantiles(self, probabilities: FloatArray) -> FloatArray:
         """Give quantiles (population, probability, horizon, age)."""

@@ -11,7 +11,7 @@ from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.running import in_parallel
 from xhdfts._forecasters.base import Forecaster
-from xhdfts._intervals.base import Futures, Intervals
+from xhdfts._intervals.base import ALL, Futures, Intervals
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.hdfts import Hdfts, factor_series
 from xhdfts._types import Arrays, FloatArray, IntArray
@@ -102,12 +102,12 @@ class _Resampled(Futures):
     def __init__(
         self, model: Arrays, curves: FloatArray, method: Method, drawn: Draws, horizon: int
     ) -> None:
-        self.point = method.predict(model, horizon)
+        self.point, self.n_samples = method.predict(model, horizon), drawn.years.shape[1]
         self._model, self._drawn = model, drawn
         self._residuals = curves - method.fitted(model, curves)
 
-    def draws(self, population: int) -> FloatArray:
-        errors, years = self._drawn
+    def draws(self, population: int, samples: slice = ALL) -> FloatArray:
+        errors, years = (each[..., samples] for each in self._drawn)
         loadings, shapes = (self._model[x][population] for x in ("loadings", "eigenfunctions"))
         effects = (loadings[..., None] * shapes[:, None]).reshape(-1, shapes.shape[-1]).T
         residuals = np.ascontiguousarray(self._residuals[population].T)

@@ -9,7 +9,7 @@ import numpy as np
 from xhdfts._engine.chunks import Chunks, together
 from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.running import totals
-from xhdfts._intervals.base import Futures, Intervals, sample_quantiles
+from xhdfts._intervals.base import ALL, Futures, Intervals, sample_quantiles
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics.uncertainty import calibration
 from xhdfts._types import Arrays, FloatArray
@@ -79,7 +79,7 @@ class _Scaled(Futures):
         horizon: int,
         kind: Intervals,
     ) -> None:
-        self.point = method.predict(model, horizon)
+        self.point, self.n_samples = method.predict(model, horizon), kind.n_samples
         self._errors, self._horizon, self._kind = errors, horizon, kind
         self._scales = calibration.error_scales(errors, profile)
 
@@ -88,8 +88,8 @@ class _Scaled(Futures):
         found += self.point[:, None]
         return found
 
-    def draws(self, population: int) -> FloatArray:
-        draws: FloatArray = self._patterns(population) @ self._multipliers
+    def draws(self, population: int, samples: slice = ALL) -> FloatArray:
+        draws: FloatArray = self._patterns(population) @ self._multipliers[..., samples]
         draws += self.point[population, ..., None]
         return draws
 

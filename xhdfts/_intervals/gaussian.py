@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window
-from xhdfts._intervals.base import Futures, Intervals
+from xhdfts._intervals.base import ALL, Futures, Intervals
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.independent import ScoreMethod
 from xhdfts._types import Arrays, FloatArray
@@ -55,7 +55,7 @@ class _Normal(Futures):
         intervals: Intervals,
         horizon: int,
     ) -> None:
-        self.point = method.predict(model, horizon)
+        self.point, self.n_samples = method.predict(model, horizon), intervals.n_samples
         self._identities, self._intervals = identities, intervals
         self._shapes = model["eigenfunctions"]
         self._responses = method.series_model.responses(model, horizon)
@@ -72,7 +72,7 @@ class _Normal(Futures):
         found: FloatArray = self.point[:, None] + spread
         return found
 
-    def draws(self, population: int) -> FloatArray:
+    def draws(self, population: int, samples: slice = ALL) -> FloatArray:
         point, responses = self.point[population], self._responses[population]
         n_samples = self._intervals.n_samples
         # Seeded by label, so that neither chunks nor the order of populations matter.
@@ -80,13 +80,13 @@ class _Normal(Futures):
         rng = np.random.default_rng([*seed, 0])
         streams = [np.random.default_rng([*seed, k + 1]) for k in range(responses.shape[-1])]
         shocks = np.stack([x.standard_normal((len(point), n_samples)) for x in streams], axis=1)
-        noise = self._noise[population]
+        shocks, noise = shocks[..., samples], self._noise[population]
         if len(noise) > noise.shape[1]:
             values, vectors = np.linalg.eigh(noise.T @ noise)
             noise = (vectors * np.sqrt(values * (values > 1e-12 * values[-1]))) @ vectors.T
-        draws = np.empty((*point.shape, n_samples))
+        draws = np.empty((*point.shape, shocks.shape[-1]))
         for step, curves in enumerate(draws):
             scores = np.tensordot(responses[step::-1], shocks[: step + 1], ([0, 2], [0, 1]))
             curves[:] = point[step, :, None] + self._shapes[population].T @ scores
-            curves += noise.T @ rng.standard_normal((len(noise), n_samples))
+            curves += noise.T @ rng.standard_normal((len(noise), n_samples))[:, samples]
         return draws
