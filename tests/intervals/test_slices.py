@@ -17,4 +17,4 @@ def test_a_slice_of_a_chunks_draws_is_that_slice_of_the_samples(method, kind):
     intervals = make_intervals(kind, stored.method, 20, 4)
     (futures,) = compute(intervals.futures(stored.method, curves, curves.whole, fits, 14)[0])
     paths = model.hdfts.sample(14, intervals=kind, n_samples=20, seed=4).transpose(..., "sample")
-    np.testing.assert_allclose(futures.chunk_draws(slice(7, 12)), paths[..., 7:12])
+    np.testing.assert_allclose(futures.paths(slice(1, 4), slice(7, 12)), paths[1:4, ..., 7:12])

@@ -37,11 +37,13 @@ class Futures(ABC):
         slice it is asked for in.
         """
 
-    def chunk_draws(self, samples: slice) -> FloatArray:
-        """Give some of every population's futures (population, horizon, age, sample), anew."""
-        if not len(self.point):
-            return np.empty((*self.point.shape, len(range(self.n_samples)[samples])))
-        return np.stack([self.draws(population, samples) for population in range(len(self.point))])
+    def paths(self, populations: slice, samples: slice) -> FloatArray:
+        """Give a block of the futures (population, horizon, age, sample), as a new array."""
+        chosen = range(len(self.point))[populations]
+        found = np.empty((len(chosen), *self.point.shape[1:], len(range(self.n_samples)[samples])))
+        for own, population in zip(found, chosen, strict=True):
+            own[:] = self.draws(population, samples)
+        return found
 
     def quantiles(self, probabilities: FloatArray) -> FloatArray:
         """Give quantiles (population, probability, horizon, age)."""
