@@ -122,7 +122,8 @@ def _numbers(time: xr.DataArray) -> Axis:
     step = np.diff(wide).min()
     steps = np.diff(wide) / step
     if not whole:
-        rounded = np.round(np.diff(wide) / np.diff(wide)[steps <= 1 + SLACK].mean())
+        steps /= steps[steps <= 1 + 2 * SLACK].mean()
+        rounded = steps.round()
         steps = np.where(abs(steps - rounded) <= SLACK * rounded, rounded, steps)
     counts = np.concatenate([[0], np.cumsum(steps)])
     step = step if whole else (wide[-1] - wide[0]) / counts[-1]
