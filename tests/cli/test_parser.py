@@ -15,7 +15,7 @@ from xhdfts._cli.parser import parse
 MANUAL = Path(__file__).parents[2] / "docs" / "command-line.md"
 
 
-def test_help_imports_no_numerical_library():
+def test_help_imports_no_heavy_library():
     script = """
 import sys
 from importlib.metadata import entry_points
@@ -23,7 +23,7 @@ from importlib.metadata import entry_points
 try:
     script.load()()
 finally:
-    print(sorted({"numpy", "pandas", "xarray", "xhdfts"} & set(sys.modules)))
+    print(sorted({"numba", "matplotlib", "statsmodels"} & set(sys.modules)))
 """
     done = python(script, "forecast", "--help")
     assert done.returncode == 0
