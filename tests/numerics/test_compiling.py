@@ -1,3 +1,5 @@
+import contextlib
+import io
 import os
 import subprocess
 import sys
@@ -26,6 +28,20 @@ from xhdfts._compiling import compiled
 @compiled
 def line(x):
     return scale(x) - negate(SHIFT)
+
+@compiled
+def lines(n):
+    return [scale(x) for x in range(n)]
+"""
+EDITED = CALLEE.format(factor=30)
+FULL_DISK = """
+import os
+replace = os.replace
+def no_room_for_data(source, target):
+    if str(target).endswith(".nbc"):
+        raise OSError(28, "No space left on device")
+    replace(source, target)
+os.replace = no_room_for_data
 """
 FROM_THREADS = """
 from concurrent.futures import ThreadPoolExecutor
@@ -106,3 +122,70 @@ def test_works_when_nothing_is_writable(tmp_path):
 def test_decorating_does_not_import_numba(tmp_path):
     write(tmp_path)
     assert run(tmp_path, "import sys, caller; print('numba' in sys.modules)") == ("False", [])
+
+
+def test_a_failed_write_leaves_no_stale_code(tmp_path):
+    write(tmp_path)
+    assert run(tmp_path)[0] == "21"
+    write(tmp_path, factor=30)
+    assert run(tmp_path, FULL_DISK + FROM_THREADS)[0] == "301"
+    assert run(tmp_path)[0] == "301"
+
+
+def test_an_edit_after_the_import_is_not_cached_as_the_old_code(tmp_path):
+    write(tmp_path)
+    edit = f"import caller; open(caller.scale.py_func.__code__.co_filename, 'w').write({EDITED!r})"
+    assert run(tmp_path, edit + FROM_THREADS)[0] == "21"
+    assert run(tmp_path)[0] == "301"
+
+
+def test_zeroed_bytes_are_rebuilt(tmp_path):
+    write(tmp_path)
+    run(tmp_path)
+    for path in [*tmp_path.rglob("*.nbc"), *tmp_path.rglob("callee.scale*.nbi")]:
+        content = path.read_bytes()
+        start, stop = len(content) // 50, len(content) // 3
+        path.write_bytes(content[:start] + bytes(stop - start) + content[stop:])
+    result, (notice,) = run(tmp_path)
+    assert (result, "compiling" in notice) == ("21", True)
+    assert run(tmp_path) == ("21", [])
+
+
+def test_a_callee_inside_a_comprehension_is_in_the_fingerprint(tmp_path):
+    script = """
+from caller import lines
+from xhdfts._compiling.fingerprint import fingerprint
+print(fingerprint(lines))
+"""
+    write(tmp_path)
+    before = run(tmp_path, script)
+    assert run(tmp_path, script) == before
+    write(tmp_path, factor=30)
+    assert run(tmp_path, script) != before
+
+
+def test_everything_runs_as_plain_python(tmp_path):
+    script = """
+import xhdfts
+counts = xhdfts.datasets.example_mortality().isel(sex=0, population=[0, 1], time=slice(12))
+rates = counts.hdfts.collapse_ages([0, 1, 20, 40, 60, 80]).hdfts.smooth_mortality()
+model = rates.hdfts.fit("rate", transform="log", n_components=1, n_factors=1)
+print(*model.hdfts.forecast(2, level=None).hdfts.life_expectancy().values.ravel())
+"""
+    strict = "import os, warnings; os.environ['NUMBA_DISABLE_JIT'] = '1'; import xhdfts\n"
+    plain, notices = run(tmp_path, strict + "warnings.simplefilter('error')" + script)
+    assert notices == []
+    with contextlib.redirect_stdout(io.StringIO()) as compiled:
+        exec(script)
+    expected = list(map(float, compiled.getvalue().split()))
+    assert list(map(float, plain.split())) == pytest.approx(expected, rel=1e-6)
+
+
+def test_compiles_each_time_if_numba_has_changed_its_cache(tmp_path):
+    write(tmp_path)
+    change = "caching.Cache.__init__ = lambda self, function: None"
+    script = f"from numba.core import caching\n{change}{FROM_THREADS}"
+    result, (notice,) = run(tmp_path, script)
+    assert result == "21"
+    assert "this version of numba" in notice
+    assert not list(tmp_path.rglob("*.nb?"))

@@ -7,9 +7,8 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._cli.reading import MORTALITY, Input
-from xhdfts._engine.blas import one_blas_thread
 from xhdfts._engine.layout import Layout
-from xhdfts._engine.progress import watched
+from xhdfts._engine.running import computed
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.variables import pick_variable, require_dims
 from xhdfts._mortality.arranging import real_numbers
@@ -81,11 +80,3 @@ def survey(data: xr.Dataset, name: Hashable, age: str) -> Survey:
     )
     facts = computed(facts)
     return Survey(facts["present"], int(facts["n_rough"]), bool(facts["weighted"]))
-
-
-def computed(data: xr.Dataset) -> xr.Dataset:
-    """Compute whatever is lazy, under a progress bar if one was asked for."""
-    if not any(variable.chunks for variable in data.variables.values()):
-        return data
-    with one_blas_thread, watched(data):
-        return data.compute()

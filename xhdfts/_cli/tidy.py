@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from xhdfts._cli.surveying import computed
+from xhdfts._engine.running import computed
 from xhdfts._labels.dims import Dims
 from xhdfts._numerics.batches import batches
 

@@ -12,12 +12,10 @@ from dask.core import flatten
 from dask.local import get_sync
 from numpy.typing import NDArray
 
+from xhdfts._borrowed.from_xarray import file_sources
 from xhdfts._engine.chunks import Call, unique_name
 
 SMALL_BYTES = 64 * 2**20
-SOURCE = "original-open_dataset"
-# Steps that only say which part of a file goes where.
-READS = (SOURCE, "open_dataset", "getitem", "concatenate")
 
 
 def rechunked(array: Any, chunks: tuple[Any, ...]) -> Any:
@@ -43,9 +41,7 @@ def _common_pieces(old: tuple[int, ...], new: tuple[int, ...]) -> tuple[int, ...
 
 def _unread(array: Any) -> Any:
     """Give the same array with chunks that are still on disk, or None if it is more than a read."""
-    steps = list(map(str, array.dask.layers))
-    sources = [step for step in steps if step.startswith(SOURCE)]
-    if not sources or not all(step.startswith(READS) for step in steps):
+    if not (sources := file_sources(getattr(array.dask, "layers", ()))):
         return None
     tasks, keys = dict(array.dask), list(flatten(array.__dask_keys__()))
     tasks |= {

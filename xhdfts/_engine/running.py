@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import dask.threaded
-from dask.base import DaskMethodsMixin
+import xarray as xr
+from dask.base import DaskMethodsMixin, is_dask_collection
 from dask.optimization import cull
 from dask.typing import Key
 
@@ -14,6 +15,7 @@ from xhdfts._engine.progress import watched
 
 Value = TypeVar("Value")
 Result = TypeVar("Result")
+Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
 
 FAN_IN = 8
 
@@ -53,6 +55,15 @@ def compute(part: Chunks[Value]) -> list[Value]:
     with one_blas_thread, watched(_Collection(graph([part]), part.keys)) as collection:
         values: list[Value] = collection.compute()
     return values
+
+
+def computed(data: Labelled) -> Labelled:
+    """Compute whatever is lazy in a labelled result."""
+    if not is_dask_collection(data):
+        return data
+    with one_blas_thread, watched(data) as running:
+        loaded: Labelled = running.compute()
+    return loaded
 
 
 def persist(parts: Sequence[Chunks[Any]]) -> list[Chunks[Any]]:
