@@ -1,0 +1,139 @@
+"""The course of one series, as its earlier or its later values foretell it.
+
+The model is a level that wanders, with a slope that wanders slowly, seen through noise. Series
+here are in units of that noise, and free of their usual drift.
+"""
+
+import numpy as np
+
+from xhdfts._compiling import compiled
+from xhdfts._types import BoolArray, FloatArray
+
+# Variances, relative to the noise: of a step in the level, of one in the slope, of the first slope.
+LEVEL, SLOPE, FIRST_SLOPE = 1.0, 0.01, 0.1
+# A step holds the noise twice, and the level's own step.
+STEP = 2 + LEVEL
+# Steps beyond this many robust standard deviations do not count towards the spread.
+TRIM = 3.5
+NORMAL_MAD = 0.6745
+FEWEST_TIMES = 6
+# A state holds the level, the slope, their variances and covariance, and the values seen.
+STATE = 6
+
+
+@compiled
+def standardise(values: FloatArray, noise: FloatArray) -> FloatArray:
+    """Bring series (series, time) and their sampling variances to standard units, in place.
+
+    Returns each series' unit. One that is too short to judge becomes NaN.
+    """
+    n_series, n_times = values.shape
+    units, steps, spans = np.full(n_series, np.nan), np.empty(n_times), np.empty(n_times)
+    for series in range(n_series):
+        row, count, before, quietest = values[series], 0, -1, np.inf
+        for time in range(n_times):
+            if row[time] == row[time]:
+                if before >= 0:
+                    spans[count] = time - before
+                    steps[count] = (row[time] - row[before]) / spans[count]
+                    count += 1
+                before, quietest = time, min(quietest, noise[series, time])
+        if count + 1 < FEWEST_TIMES:
+            row[:] = np.nan
+            continue
+        drift, spread = _drift_and_spread(steps[:count], spans[:count])
+        # A spread from few steps may be too small by chance; this is near Student's allowance.
+        variance = max(spread**2 * (1 + 6 / count) ** 2, 2 * quietest, 1e-300) / STEP
+        units[series] = np.sqrt(variance)
+        for time in range(n_times):
+            row[time] = (row[time] - drift * time) / units[series]
+            noise[series, time] = max(1.0, 2 * noise[series, time] / STEP / variance)
+    return units
+
+
+@compiled
+def _drift_and_spread(slopes: FloatArray, spans: FloatArray) -> tuple[float, float]:
+    """Give the mean and the standard deviation of one step, without the outlying ones."""
+    centre = np.median(slopes)
+    sizes = np.abs(slopes - centre) * spans * np.sqrt(STEP / (2 + LEVEL * spans))
+    limit = TRIM * np.median(sizes) / NORMAL_MAD
+    rise, run, squares, count = 0.0, 0.0, 0.0, 0
+    for step in range(len(slopes)):
+        if sizes[step] <= limit:
+            rise, run = rise + slopes[step] * spans[step], run + spans[step]
+            squares, count = squares + sizes[step] ** 2, count + 1
+    return rise / run, np.sqrt(squares / count)
+
+
+@compiled
+def follow(values: FloatArray, noise: FloatArray, hidden: BoolArray, states: FloatArray) -> None:
+    """Run Kalman's filter forwards and backwards, past the hidden times.
+
+    ``states`` (direction, time, STATE) gets what is expected at each time before it is seen.
+    """
+    n_times = len(values)
+    for side in range(2):
+        level, slope, seen = 0.0, 0.0, 0.0
+        of_level, of_both, of_slope = 0.0, 0.0, FIRST_SLOPE
+        for step in range(n_times):
+            time = n_times - 1 - step if side else step
+            states[side, time, 0], states[side, time, 1] = level, slope
+            states[side, time, 2], states[side, time, 3] = of_level, of_both
+            states[side, time, 4], states[side, time, 5] = of_slope, seen
+            if values[time] == values[time] and not hidden[time]:
+                if seen:
+                    precision = 1 / (of_level + noise[time])
+                    error = (values[time] - level) * precision
+                    level, slope = level + of_level * error, slope + of_both * error
+                    of_slope -= of_both**2 * precision
+                    of_both *= noise[time] * precision
+                    of_level *= noise[time] * precision
+                else:
+                    level, of_level = values[time], noise[time]
+                seen += 1
+            if seen:
+                level += slope
+                of_level += 2 * of_both + of_slope + LEVEL
+                of_both += of_slope
+                of_slope += SLOPE
+
+
+@compiled(inline="always")
+def foretold(states: FloatArray, side: int, edge: int, time: int) -> tuple[float, float]:
+    """Give the course at a time, and its variance, from the values beyond ``edge`` on one side."""
+    ahead = abs(time - edge)
+    level = states[side, edge, 0] + ahead * states[side, edge, 1]
+    variance = states[side, edge, 2] + ahead * (
+        2 * states[side, edge, 3] + ahead * states[side, edge, 4] + LEVEL
+    )
+    return level, variance
+
+
+@compiled(inline="always")
+def n_seen(states: FloatArray, side: int, time: int) -> float:
+    """Count the values before a time (side 0) or after it (side 1)."""
+    return float(states[side, time, 5])
+
+
+@compiled
+def departures(
+    values: FloatArray, noise: FloatArray, hidden: BoolArray
+) -> tuple[FloatArray, FloatArray]:
+    """Measure series (series, time) against the course that both sides give, but for the hidden.
+
+    Returns each excess, and its standard deviation.
+    """
+    excess, spread = np.full(values.shape, np.nan), np.full(values.shape, np.nan)
+    states = np.empty((2, values.shape[1], STATE))
+    for series in range(len(values)):
+        follow(values[series], noise[series], hidden[series], states)
+        for time in range(values.shape[1]):
+            total, precision = 0.0, 0.0
+            for side in range(2):
+                if n_seen(states, side, time):
+                    level, variance = foretold(states, side, time, time)
+                    total, precision = total + level / variance, precision + 1 / variance
+            if precision:
+                excess[series, time] = values[series, time] - total / precision
+                spread[series, time] = np.sqrt(1 / precision + noise[series, time])
+    return excess, spread

@@ -1,0 +1,116 @@
+"""Shocks that most populations share, found from sums that chunks of populations can add up."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xhdfts._compiling import compiled
+from xhdfts._numerics.shocks.courses import STEP, departures, standardise
+from xhdfts._numerics.shocks.indices import Indices
+from xhdfts._numerics.shocks.runs import OUT, find_runs
+from xhdfts._types import Arrays, BoolArray, FloatArray
+
+FEWEST_POPULATIONS = 3
+# In a shared shock, a population is spared if it lies less than TOUCHED standard deviations out,
+# and more than SPARED short of the others.
+TOUCHED, SPARED = 1.0, 2.0
+
+
+class Series(NamedTuple):
+    """Whole curves' indices in standard units (population, time), with their own shocks."""
+
+    values: FloatArray
+    noise: FloatArray
+    units: FloatArray
+    shocks: BoolArray
+
+
+class Common(NamedTuple):
+    """The runs in the mean over populations, as arrays (time,) that are zero elsewhere.
+
+    Attributes
+    ----------
+    excess
+        In the indices' own units.
+    bar
+        The excess, in a population's standard units, that would put the mean out of its course.
+    """
+
+    excess: FloatArray
+    bar: FloatArray
+
+
+def own_shocks(indices: Indices) -> Series:
+    """Judge each population by its own record, in every band."""
+    _, n_bands, n_times = indices.values.shape
+    values, noise = (x.reshape(-1, n_times).copy() for x in indices)
+    units = standardise(values, noise)
+    shocks = find_runs(values, noise).reshape(-1, n_bands, n_times).any(axis=1)
+    values, noise, units = (x[::n_bands].copy() for x in (values, noise, units))
+    return Series(values, noise, units[:, None], shocks)
+
+
+def step_sums(series: Series) -> Arrays:
+    """Add up the populations' steps, which unlike their levels do not jump when one joins."""
+    steps, stepping = _sum_steps(series.values)
+    units = series.units[np.isfinite(series.units)]
+    return {
+        "steps": steps,
+        "stepping": stepping,
+        "observed": np.isfinite(series.values).sum(axis=0),
+        "log_units": np.array([np.log(units).sum(), len(units)]),
+    }
+
+
+def common_runs(sums: Arrays) -> Common:
+    """Find the runs of the mean over populations, whose noise is less than any one's."""
+    mean = np.cumsum(sums["steps"] / np.maximum(sums["stepping"], 1))
+    mean = np.where(sums["observed"] < FEWEST_POPULATIONS, np.nan, mean)[None]
+    # This much is left of the populations' own noise, which matters where few are observed.
+    noise = STEP / 4 / np.maximum(sums["observed"], 1)[None]
+    (unit,) = standardise(mean, noise)
+    runs = find_runs(mean, noise)
+    excess, spread = (np.where(runs, x * unit, 0)[0] for x in departures(mean, noise, runs))
+    total, count = sums["log_units"]
+    return Common(excess * np.exp(total / max(count, 1)), OUT * spread)
+
+
+def votes(series: Series, common: Common) -> FloatArray:
+    """Count the populations that are out with the mean, less those that are not: (time,)."""
+    excess, _ = departures(series.values, series.noise, series.shocks | (common.bar > 0))
+    agree = np.sign(common.excess) * excess > common.bar
+    return np.asarray(2.0 * agree.sum(axis=0) - np.isfinite(excess).sum(axis=0))
+
+
+def carried(common: Common, majority: FloatArray) -> Common:
+    """Keep the runs that most populations join at some time, not those of a few large shocks."""
+    run = np.cumsum(common.bar == 0)
+    keep = np.isin(run, run[(majority > 0) & (common.bar > 0)])
+    return Common(common.excess * keep, common.bar * keep)
+
+
+def verdicts(series: Series, common: Common) -> tuple[BoolArray, FloatArray]:
+    """Give each curve's flag and its excess: (population, time)."""
+    values, noise, units, shocks = series
+    if (shared := common.bar > 0).any():
+        excess, spread = departures(values, noise, shocks | shared)
+        excess *= np.sign(common.excess)
+        least = np.minimum(TOUCHED * spread, abs(common.excess) / units - SPARED * spread)
+        shocks = shocks | (shared & (excess > least))
+    return shocks, departures(values, noise, shocks)[0] * units
+
+
+@compiled
+def _sum_steps(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Sum and count the steps into each time, spreading a step evenly over a gap."""
+    sums, counts = np.zeros(values.shape[1]), np.zeros(values.shape[1])
+    for row in values:
+        before = -1
+        for time in range(len(row)):
+            if row[time] == row[time]:
+                if before >= 0:
+                    for between in range(before + 1, time + 1):
+                        sums[between] += (row[time] - row[before]) / (time - before)
+                        counts[between] += 1
+                before = time
+    return sums, counts

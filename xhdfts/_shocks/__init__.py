@@ -1,0 +1,1 @@
+"""Finding the curves that stand far out of their population's course."""

@@ -1,0 +1,93 @@
+"""From labelled counts or curves to labelled shocks, a chunk of populations at a time."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from xhdfts._engine.chunks import Chunks
+from xhdfts._engine.layout import Layout
+from xhdfts._engine.running import persist, totals
+from xhdfts._labels.cells import BadCellsError
+from xhdfts._labels.curves import require_free_names
+from xhdfts._labels.dims import Dims
+from xhdfts._model.attributes import result_attrs
+from xhdfts._model.options import is_log
+from xhdfts._numerics.shocks import indices, pooling
+from xhdfts._shocks.inputs import checked_inputs, name_bad_cells
+
+
+def find_shocks(
+    source: xr.Dataset | xr.DataArray, variable: Hashable | None, dims: Dims, transform: str | None
+) -> xr.Dataset:
+    """Give ``shock`` and ``size`` on every dimension but age; lazily if the source is large."""
+    log = is_log(transform)
+    alone = dims.population == ("population",) and "population" not in source.dims
+    label = source.coords.get("population") if alone else None
+    if alone:
+        source = source.drop_vars("population", errors="ignore").expand_dims("population")
+    arrays = checked_inputs(source, variable, dims)
+    data, counted = arrays[0], len(arrays) == 2
+    dims = dims.within(data)
+    require_free_names(data, ("shock", "size"))
+    layout = Layout.plan(dims, data.coords, [x.variable for x in arrays])
+    groups = zip(*(layout.split(x.variable, (dims.time, dims.age)) for x in arrays), strict=True)
+    try:
+        series = persist([first.map(_own_shocks, *rest, log=log) for first, *rest in groups])
+    except BadCellsError:
+        name_bad_cells(arrays, log=log)
+        raise
+    verdicts, times = _pooled(series), {dims.time: data.sizes[dims.time]}
+    result = xr.Dataset(
+        {
+            "shock": layout.join([x.map(_item, index=0) for x in verdicts], times, bool),
+            "size": layout.join([x.map(_item, index=1) for x in verdicts], times),
+        },
+        {name: x for name, x in data.coords.items() if dims.age not in x.dims},
+    )
+    result = result if layout.lazy else result.compute()
+    result["shock"].attrs = {"long_name": "whether the curve stands far out of its course"}
+    result["size"].attrs = _size_attrs(data, log or counted)
+    own = {"transform": "log" if log or counted else "none", **dims.attrs}
+    result.attrs = result_attrs("shocks", own, source)
+    if result.sizes[dims.time] > source.sizes[dims.time]:
+        result = result.isel(
+            {dims.time: result.get_index(dims.time).isin(source[dims.time].values)}
+        )
+    if alone:
+        result = result.squeeze("population", drop=True)
+    return result if label is None else result.assign_coords(population=label)
+
+
+def _own_shocks(*arrays: NDArray[Any], log: bool) -> pooling.Series:
+    """Judge one chunk of curves, or of deaths and exposures, by each population's own record."""
+    values = [np.ascontiguousarray(x, dtype=np.float64) for x in arrays]
+    for array in values:
+        least, most = np.fmin.reduce(array, axis=None), np.fmax.reduce(array, axis=None)
+        if np.isinf([least, most]).any() or (least < 0 and (log or len(values) == 2)):
+            raise BadCellsError("The data hold infinite or negative values.")
+    if len(values) == 2:
+        return pooling.own_shocks(indices.of_counts(*values))
+    return pooling.own_shocks(indices.of_curves(*values, log=log))
+
+
+def _pooled(series: Sequence[Chunks[pooling.Series]]) -> list[Chunks[Any]]:
+    """Add to each group's own shocks those that most of its populations share."""
+    commons = list(map(pooling.common_runs, totals([x.map(pooling.step_sums) for x in series])))
+    if any(common.bar.any() for common in commons):
+        ballots = [x.map(pooling.votes, common=c) for x, c in zip(series, commons, strict=True)]
+        commons = list(map(pooling.carried, commons, totals(ballots)))
+    return [x.map(pooling.verdicts, common=c) for x, c in zip(series, commons, strict=True)]
+
+
+def _item(values: Sequence[NDArray[Any]], index: int) -> NDArray[Any]:
+    return values[index]
+
+
+def _size_attrs(data: xr.DataArray, log: bool) -> dict[str, str]:
+    if log:
+        return {"long_name": "log of the ratio to the course"}
+    units = {"units": data.attrs["units"]} if "units" in data.attrs else {}
+    return {"long_name": "excess over the course", **units}
