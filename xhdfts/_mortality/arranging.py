@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import xarray as xr
 
+from xhdfts._errors import InputError, Text, Words, either
 from xhdfts._labels.ages import age_positions
 from xhdfts._labels.arguments import is_number
 from xhdfts._labels.files import require_whole_files
@@ -19,6 +20,19 @@ Data = xr.Dataset | xr.DataArray
 Same = TypeVar("Same", bound=Data)
 
 
+def in_xarray(advice: str) -> Text:
+    """Give advice that the command's user has to follow in Python."""
+    return either(python=advice, command=f"In xarray, {advice[0].lower()}{advice[1:]}")
+
+
+def named_dim(data: Data, role: str, given: Hashable) -> Hashable:
+    """Name the dimension of ``age`` or ``time``; a result records its own name for it."""
+    if given == role and given not in data.dims:
+        recorded: Hashable = data.attrs.get(f"{role}_dim", given)
+        return recorded
+    return given
+
+
 def arranged(data: Same, age: Hashable) -> Same:
     """Give the data in order of age, in a form that saves whole."""
     require_dims(data, {"age": [age]})
@@ -28,7 +42,9 @@ def arranged(data: Same, age: Hashable) -> Same:
         raise ValueError(f"The dimension {age!r} is empty. Check the selection that made it.")
     positions = age_positions(data[age])
     if not np.isfinite(positions).all():
-        raise ValueError(f"{age!r} has a missing or infinite label. Drop it with .drop_isel().")
+        raise InputError(
+            f"{age!r} has a missing or infinite label.", in_xarray("Drop it with .drop_isel().")
+        )
     return in_order(data, age, positions)
 
 
@@ -44,9 +60,10 @@ def in_order(data: Same, dim: Hashable, keys: Any) -> Same:
     order = np.argsort(keys, kind="stable")
     repeats = order[1:][keys[order][1:] == keys[order][:-1]]
     if repeats.size:
-        raise ValueError(
+        raise InputError(
             f"{dim}={show(data[dim].values[repeats[0]])} repeats, or starts where another label "
-            f"starts. Keep one of them, with .drop_duplicates({dim!r}) or .drop_sel()."
+            f"starts.",
+            in_xarray(f"Keep one of them, with .drop_duplicates({dim!r}) or .drop_sel()."),
         )
     return data if (np.diff(order) == 1).all() else cast(Same, data.isel({dim: order}))
 
@@ -54,33 +71,46 @@ def in_order(data: Same, dim: Hashable, keys: Any) -> Same:
 def ages_in_years(data: Data, age: Hashable) -> FloatArray:
     """Give the age at which each group starts, having checked that these are human ages."""
     if age not in data.coords:
-        raise ValueError(
-            f"{age!r} has no labels. Give the age at which each group starts, with "
-            f".assign_coords({age}=...)."
+        raise InputError(
+            f"{age!r} has no labels.",
+            in_xarray(f"Give the age at which each group starts, with .assign_coords({age}=...)."),
         )
     ages = age_positions(data[age])
     odd = (ages < 0) | (ages > OLDEST) | (data[age].dtype.kind in "mM")
     if odd.any():
-        raise ValueError(
-            f"{age}={show(data[age].values[odd][0])} is not an age in years from 0 to {OLDEST}. "
-            f"Drop it with .drop_sel(), or give years with .assign_coords({age}=...)."
+        raise InputError(
+            f"{age}={show(data[age].values[odd][0])} is not an age in years from 0 to {OLDEST}.",
+            either(
+                python=f"Drop it with .drop_sel(), or give years with .assign_coords({age}=...).",
+                command="Leave it out with --ages, or correct the file.",
+            ),
         )
     return ages
 
 
-def find_ages(wanted: Any, ages: FloatArray, argument: str) -> IntArray:
+def with_open_age(data: Same, start: float) -> Same:
+    """Record the open group, also on any variable that names one."""
+    result = cast(Same, data.copy(deep=False))
+    variables = result.data_vars.values() if isinstance(result, xr.Dataset) else ()
+    for holder in (result, *(x for x in variables if "open_age" in x.attrs)):
+        holder.attrs["open_age"] = f"{start:g}+"
+    return result
+
+
+def find_ages(wanted: Any, ages: FloatArray, argument: Words) -> IntArray:
     """Give the positions among ``ages`` of one number or of a list of them."""
     numbers = np.atleast_1d(wanted).tolist()
     if not numbers or not all(map(is_number, numbers)):
-        raise ValueError(
-            f"{argument} must be an age or a list of ages, as numbers, not {wanted!r}."
+        raise InputError(
+            argument + f" must be an age or a list of ages, as numbers, not {wanted!r}."
         )
     for number in numbers:
         if number not in ages:
             nearest = np.sort(ages[np.argsort(abs(ages - number))[:2]])
-            raise ValueError(
-                f"No age group starts at {number:g}, which {argument} asks for. The nearest start "
-                f"at {' and '.join(f'{x:g}' for x in nearest)}; choose one of those."
+            starts = " and ".join(f"{x:g}" for x in nearest)
+            raise InputError(
+                f"No age group starts at {number:g}, which " + argument + " asks for.",
+                f"The nearest start at {starts}; choose one of those.",
             )
     return np.asarray(np.searchsorted(ages, numbers))
 
@@ -89,7 +119,9 @@ def real_numbers(data: xr.DataArray) -> xr.DataArray:
     """Check that an array holds real numbers."""
     if not isinstance(data.dtype, np.dtype) or data.dtype.kind not in "iuf":
         name = "The array" if data.name is None else repr(data.name)
-        raise ValueError(f"{name} holds {data.dtype}, not numbers. Convert it with .astype(float).")
+        raise InputError(
+            f"{name} holds {data.dtype}, not numbers.", in_xarray("Convert it with .astype(float).")
+        )
     return data
 
 

@@ -1,6 +1,5 @@
 """Summing counts into wider age groups, and abridging life tables."""
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,28 +7,39 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
-from xhdfts._labels.messages import listing
-from xhdfts._mortality.arranging import Data, ages_in_years, arranged, find_ages, whole_along
-from xhdfts._mortality.guards import guarded
-from xhdfts._mortality.inputs import (
-    COUNTS,
-    RATE_RULES,
-    ZERO_EXPOSURE,
-    checked_count,
-    observed_rates,
-    pick_rates,
+from xhdfts._errors import InputError, either
+from xhdfts._mortality.arranging import (
+    Data,
+    ages_in_years,
+    arranged,
+    find_ages,
+    named_dim,
+    whole_along,
+    with_open_age,
 )
+from xhdfts._mortality.guards import guarded
+from xhdfts._mortality.inputs import ZERO_EXPOSURE, checked_count, pick_rates
+from xhdfts._mortality.summing import (
+    RATE_NAMES,
+    Columns,
+    events_behind,
+    sort_variables,
+    without_others,
+)
+from xhdfts._mortality.units import COUNTS, mortality_kind, scale_of
 from xhdfts._types import FloatArray, IntArray
 
-Columns = dict[Hashable, xr.DataArray]
-
 _TABLE = ("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex")
-_RATE_NAMES = re.compile(r"(.*[_ ])?(rates?|mx|qx|forecast)", re.IGNORECASE)
 _RATES_ALONE = (
-    "Rates cannot be summed, and grouping them takes weights. Call this on a Dataset that also "
-    "has 'exposure'. With rates alone, group their life table, as in "
-    ".hdfts.life_table().hdfts.collapse_ages(95), or cut the oldest ages off with .sel()."
+    "Rates cannot be summed, and grouping them takes weights.",
+    either(
+        python="Call this on a Dataset that also has 'exposure'. With rates alone, group their "
+        "life table, as in .hdfts.life_table().hdfts.collapse_ages(95), or cut the oldest ages "
+        "off with .sel().",
+        command="Give exposures too, or cut the oldest ages off with --ages.",
+    ),
 )
+_EDGES = either(python="edges", command="--open-age")
 
 
 @dataclass(frozen=True)
@@ -69,48 +79,48 @@ class _Groups:
 
 def collapse_ages(data: Data, edges: float | Sequence[float], age: Hashable) -> Data:
     """Sum counts into the groups that ``edges`` start; younger ages stay as they are."""
+    age = named_dim(data, "age", age)
     data = arranged(data, age)
     ages = ages_in_years(data, age)
-    starts = find_ages(edges, ages, "edges")
+    starts = find_ages(edges, ages, _EDGES)
     if (np.diff(starts) <= 0).any():
-        raise ValueError(f"edges must increase, with none repeated; got {edges!r}.")
+        raise InputError(_EDGES + f" must increase, with none repeated; got {edges!r}.")
     groups = _Groups(age, ages, np.r_[np.arange(starts[0]), starts])
     data = data.drop_vars([x for x in data.coords if x != age and age in data[x].dims])
     result: Data
     if isinstance(data, xr.Dataset):
         result = _collapse_dataset(data, groups)
-    elif _RATE_NAMES.fullmatch(str(data.name)):
-        raise ValueError(_RATES_ALONE)
+    elif mortality_kind(data) == "probability":
+        result = _dying(data, groups).rename(data.name).assign_attrs(data.attrs)
+    elif RATE_NAMES.fullmatch(str(data.name)) or mortality_kind(data):
+        raise InputError(*_RATES_ALONE)
     else:
         result = groups.reduce(checked_count(data, data.name, age))
         result.attrs = {"long_name": str(data.name or "count"), **data.attrs}
     result = result.assign_coords({age: _labels(data[age], groups)})
-    return result.assign_attrs(open_age=f"{ages[starts[-1]]:g}+")
+    return with_open_age(result, ages[starts[-1]])
 
 
 def _collapse_dataset(data: xr.Dataset, groups: _Groups) -> xr.Dataset:
     age = groups.dim
     names = [name for name in data.data_vars if age in data[name].dims]
     is_table = {"dx", "Lx"} <= set(names)
-    if "rate" in names and "exposure" not in names and not is_table:
-        raise ValueError(_RATES_ALONE)
-    if others := [name for name in names if name not in (*COUNTS, "rate", *_TABLE * is_table)]:
-        raise ValueError(
-            f"Only 'deaths', 'exposure', 'rate' and whole life tables can be grouped, and the "
-            f"Dataset also has {listing(others)} by age. Rename them with .rename(), drop them "
-            f"with .drop_vars({others}), or sum a count alone with ds[name].hdfts.collapse_ages()."
-        )
+    parts = sort_variables(data, [name for name in names if name not in _TABLE * is_table])
+    weighed = parts.rates if "exposure" in names else []
+    if set(parts.rates) - set(weighed) - ({"rate"} if is_table else set()):
+        raise InputError(*_RATES_ALONE)
+    data = without_others(data, parts, "by age")
     columns = _abridged(data, groups) if is_table else {}
-    counts: Columns = {name: checked_count(data, name, age) for name in COUNTS if name in names}
+    counts: Columns = {name: checked_count(data, name, age) for name in parts.counts}
     columns |= {name: groups.reduce(count) for name, count in counts.items()}
-    if len(counts) == len(COUNTS):
+    columns |= {name: _dying(data[name], groups) for name in parts.probabilities}
+    if set(COUNTS) <= set(counts):
         deaths, exposure = xr.broadcast(columns["deaths"], columns["exposure"])
         columns["deaths"] = guarded(deaths, age, [ZERO_EXPOSURE], exposure)
-    if "rate" in names and "exposure" in names:
-        deaths = groups.reduce(_deaths_behind(pick_rates(data, "rate", age), counts, age))
-        columns["rate"] = observed_rates(deaths, columns["exposure"]).fillna(
-            columns.get("rate", np.nan)
-        )
+    for name in weighed:
+        events = groups.reduce(events_behind(pick_rates(data, name, age), counts, age))
+        rates = events / columns["exposure"].where(columns["exposure"] > 0)
+        columns[name] = rates.fillna(columns.get(name, np.nan))
     result = data.isel({age: groups.starts})
     for name, column in columns.items():
         attrs = {"long_name": name, **data[name].attrs}
@@ -120,6 +130,12 @@ def _collapse_dataset(data: xr.Dataset, groups: _Groups) -> xr.Dataset:
     return result
 
 
+def _dying(probabilities: xr.DataArray, groups: _Groups) -> xr.DataArray:
+    """Give the chance of dying in each group, on the scale of the chances at its ages."""
+    scale = scale_of(probabilities)
+    return (1 - groups.reduce(1 - probabilities * scale, np.multiply)) / scale
+
+
 def _abridged(table: xr.Dataset, groups: _Groups) -> Columns:
     """Group a life table's columns; ``lx``, ``Tx`` and ``ex`` hold at exact ages as they are."""
     age = groups.dim
@@ -127,19 +143,11 @@ def _abridged(table: xr.Dataset, groups: _Groups) -> Columns:
     columns: Columns = {"dx": groups.reduce(deaths), "Lx": groups.reduce(lived)}
     columns |= {name: groups.mean(table[name], lived) for name in ("mx", "rate") if name in table}
     if "qx" in table:
-        columns["qx"] = 1 - groups.reduce(1 - table["qx"], np.multiply)
+        columns["qx"] = _dying(table["qx"], groups)
     if "ax" in table:
         ages = xr.DataArray(groups.ages, coords={age: table[age].variable}, dims=[age])
         columns["ax"] = groups.mean(table["ax"] + ages, deaths) - groups.first(ages)
     return columns
-
-
-def _deaths_behind(rates: xr.DataArray, counts: Columns, age: Hashable) -> xr.DataArray:
-    """Take the deaths where they are known, and otherwise those that the rates imply."""
-    deaths, exposure = counts.get("deaths", xr.DataArray(np.nan)), counts["exposure"]
-    implied = guarded(rates.where(deaths.isnull()), age, RATE_RULES) * exposure
-    # A missing rate on no exposure stands for no deaths.
-    return implied.where(exposure != 0, 0).where(deaths.isnull(), deaths)
 
 
 def _labels(old: xr.DataArray, groups: _Groups) -> xr.Variable:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from xhdfts._errors import InputError, either, option
 from xhdfts._labels.ages import age_positions, lower_bound
 from xhdfts._labels.arguments import is_number
 from xhdfts._labels.messages import unknown
@@ -18,17 +19,21 @@ from xhdfts._mortality.arranging import (
     along,
     arranged,
     in_order,
+    named_dim,
     real_numbers,
     require_name,
 )
 from xhdfts._mortality.guards import Rule, guarded
 from xhdfts._mortality.inputs import (
+    MIN_AGES,
+    PROBABILITY_RULES,
     RATE_RULES,
     checked_count,
     checked_counts,
     has_counts,
     pick_rates,
 )
+from xhdfts._mortality.units import PER_YEAR, mortality_kind, per_person, scale_of
 from xhdfts._numerics.smoothing.graduation import (
     AgeModel,
     age_model,
@@ -38,13 +43,19 @@ from xhdfts._numerics.smoothing.graduation import (
 from xhdfts._numerics.smoothing.splines import smooth_curves
 from xhdfts._types import FloatArray
 
-MIN_AGES = 3
+_SMOOTHED = {
+    "rate": {"long_name": "smoothed death rate", "units": PER_YEAR},
+    "probability": {"long_name": "smoothed probability of dying", "units": "1"},
+}
 _OPEN_LABEL = re.compile(r"\+|over|older|above|more|plus|>|≥", re.IGNORECASE)
 _ALL_ZERO = Rule(
     lambda x: (x == 0) & ~(x > 0).any(axis=-1, keepdims=True),
     "zero{s} in curves with no rate above zero, which give no level to smooth towards",
-    "Smooth a Dataset of 'deaths' and 'exposure' instead, or mark such curves as missing with "
-    ".where().",
+    either(
+        python="Smooth a Dataset of 'deaths' and 'exposure' instead, or mark such curves as "
+        "missing with .where().",
+        command="Give deaths and exposures, or leave them out with --years.",
+    ),
 )
 
 
@@ -67,8 +78,11 @@ def smooth_mortality(
 ) -> Data:
     """Smooth death rates along ``age``, from the counts wherever there are counts."""
     if monotone_from is not None and not is_number(monotone_from):
-        raise ValueError(f"monotone_from must be an age or None, not {monotone_from!r}.")
+        raise InputError(
+            option("monotone_from") + f" must be an age or None, not {monotone_from!r}."
+        )
     require_name(variable, "monotone_from")
+    time, age = named_dim(data, "time", time), named_dim(data, "age", age)
     data = arranged(data, age)
     _require_ages(data, age)
     dims = _core_dims(data, time, age)
@@ -82,12 +96,15 @@ def smooth_mortality(
     )
     name: Hashable
     if isinstance(data, xr.Dataset) and variable in (None, "rate") and _has_weights(data):
-        name, rates = "rate", _from_counts(data, dims, model)
-        attrs = data["rate"].attrs if "rate" in data else {}
+        name, rates = "rate", _from_counts(per_person(data), dims, model)
+        described = _SMOOTHED["rate"]
+        attrs = per_person(data["rate"]).attrs if "rate" in data else {}
     else:
         raw = pick_rates(data, variable, age)
-        name, rates, attrs = raw.name, _from_rates(raw, dims, model), raw.attrs
-    rates.attrs = {**attrs, "long_name": "smoothed death rate"}
+        smoother = _from_probabilities if mortality_kind(raw) == "probability" else _from_rates
+        name, rates, attrs = raw.name, smoother(raw, dims, model), raw.attrs
+        described = _SMOOTHED[mortality_kind(raw) or "rate"]
+    rates.attrs = {**described, **attrs, "long_name": described["long_name"]}
     return rates if isinstance(data, xr.DataArray) else data.assign({name: rates.variable})
 
 
@@ -110,6 +127,18 @@ def _from_counts(data: xr.Dataset, dims: list[Hashable], model: AgeModel) -> xr.
 def _from_rates(rates: xr.DataArray, dims: list[Hashable], model: AgeModel) -> xr.DataArray:
     rates = guarded(rates, dims[-1], [*RATE_RULES, _ALL_ZERO])
     return _by_year(rates_from_rates, model, dims, rates)
+
+
+def _from_probabilities(dying: xr.DataArray, dims: list[Hashable], model: AgeModel) -> xr.DataArray:
+    """Smooth the hazard behind the probabilities; a certain death stays certain."""
+    scale = scale_of(dying)
+    shares = guarded(dying * scale, dims[-1], PROBABILITY_RULES).rename(dying.name)
+    widths = np.diff(ages_in_years(dying, dims[-1]))
+    years = xr.DataArray(np.r_[widths, widths[-1]], dims=[dims[-1]])
+    hazard = -xr.ufuncs.log1p(-shares.where(shares < 1)) / years
+    smoothed = -xr.ufuncs.expm1(-_from_rates(hazard, dims, model) * years)
+    result: xr.DataArray = smoothed.where(shares != 1, 1.0) / scale
+    return result.rename(dying.name)
 
 
 def _by_year(
@@ -150,9 +179,11 @@ def _core_dims(data: Data, time: Hashable | None, age: Hashable) -> list[Hashabl
     one_year = time in data.coords and not data[time].ndim
     if time is None or one_year or (time == "time" and len(data.dims) == 1):
         return [age]
-    raise ValueError(
-        f"{unknown('dimension', time, data.dims)} Name the dimension of years with time=..., or "
-        f"give time=None to smooth every curve on its own."
+    raise InputError(
+        unknown("dimension", time, data.dims),
+        "Name the dimension of years with "
+        + option("time", ...)
+        + either(python=", or give time=None to smooth every curve on its own.", command="."),
     )
 
 
@@ -173,7 +204,7 @@ def _ends_open(data: Data, age: Hashable, last: float) -> bool:
 
 def _require_ages(data: Data, age: Hashable) -> None:
     if data.sizes[age] < MIN_AGES:
-        raise ValueError(
-            f"{age!r} has {data.sizes[age]} labels, and smoothing needs at least {MIN_AGES}. "
-            f"Give longer curves, or name another dimension with age=..."
+        raise InputError(
+            f"{age!r} has {data.sizes[age]} labels, and smoothing needs at least {MIN_AGES}.",
+            "Give longer curves, or name another dimension with " + option("age", ...),
         )
