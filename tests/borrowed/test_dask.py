@@ -15,7 +15,8 @@ import xhdfts
 
 def total(seed):
     model = xhdfts.simulate(4, 12).chunk(population=2).hdfts.fit(method="drift")
-    return float(model.hdfts.forecast(2, level=None)["forecast"].sum()), "pool" in dask.config.config
+    future = model.hdfts.forecast(2, level=None)
+    return float(future["forecast"].sum()), "pool" in dask.config.config
 
 expected, _ = total(0)
 {change}

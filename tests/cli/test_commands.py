@@ -108,7 +108,7 @@ def test_errors_speak_of_flags(refuse, curves, line, message):
 
 
 def test_unexpected_error_has_a_traceback_only_on_request(run, monkeypatch):
-    monkeypatch.setattr("xhdfts._cli.commands.run", lambda request: 1 / 0)
+    monkeypatch.setattr("xhdfts._cli.work.commands.run", lambda request: 1 / 0)
     status, _, err = run("backtest in.nc")
     assert (status, err.count("\n")) == (1, 1)
     assert "Unexpected ZeroDivisionError" in err

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 from tests.cli.helpers import QUICK, assert_saved, contents, python, quick
-from xhdfts._cli import writing
+from xhdfts._cli.outputs import writing
 from xhdfts._model import forecasting
 
 NAMES = ["out.nc", "out.zarr", "out.csv"]
@@ -75,7 +75,7 @@ def test_large_input_is_never_whole_in_memory(succeed, curves, tiny_chunks, monk
 
     with monkeypatch.context() as patch:
         patch.setattr(xr.Dataset, "load", load)
-        patch.setattr("xhdfts._cli.commands.write", write)
+        patch.setattr("xhdfts._cli.work.commands.write", write)
         succeed(f"forecast in.nc {QUICK} -o {name}")
     if name == "out.csv":
         assert loaded == [2, 2, 1]
@@ -88,7 +88,7 @@ def test_large_input_is_never_whole_in_memory(succeed, curves, tiny_chunks, monk
 def test_large_counts_give_what_small_ones_do(succeed, counts, monkeypatch, hold):
     succeed(f"forecast counts.nc {QUICK} -o small.nc")
     monkeypatch.setattr("xhdfts._engine.layout.CHUNK_BYTES", 15_000)
-    monkeypatch.setattr("xhdfts._cli.preparing.HOLD_BYTES", hold)
+    monkeypatch.setattr("xhdfts._cli.inputs.preparing.HOLD_BYTES", hold)
     succeed("fit counts.nc --method drift -o model.zarr")
     succeed("forecast model.zarr --horizon 2 --level none -o large.nc")
     assert_saved("large.nc", xr.load_dataset("small.nc"))
@@ -168,7 +168,7 @@ def test_disk_that_takes_no_more_and_death_by_signal(succeed, curves, tmp_path):
     script = f"""
 import os, resource, signal, sys, time
 from xhdfts._cli.entry import console
-import xhdfts._cli.commands
+import xhdfts._cli.work.commands
 sys.argv[1:] = "forecast in.nc --horizon 400 --method drift --level none --quiet -o _".split()
 resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, resource.RLIM_INFINITY))
 for sys.argv[-1] in {NAMES}:

@@ -9,8 +9,8 @@ import pytest
 import xhdfts
 from tests.cli.helpers import python
 from xhdfts._accessor import HdftsAccessor
-from xhdfts._cli.flags import GROUPS, spelt
-from xhdfts._cli.parser import parse
+from xhdfts._cli.parsing.flags import GROUPS, spelt
+from xhdfts._cli.parsing.parser import parse
 
 MANUAL = Path(__file__).parents[2] / "docs" / "command-line.md"
 

@@ -55,7 +55,7 @@ def test_fit_and_forecast_show_progress_at_a_terminal():
     termios.tcsetwinsize(terminal, (24, 80))
     with (
         subprocess.Popen([sys.executable, "-c", LONG_RUN], stderr=terminal),
-        open(screen, "rb", 0) as file,
+        os.fdopen(screen, "rb", 0) as file,
     ):
         os.close(terminal)
         shown = b""

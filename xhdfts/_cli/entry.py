@@ -12,9 +12,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from xhdfts._cli.parser import parse
+from xhdfts._cli.parsing.parser import parse
 from xhdfts._cli.signals import Stopped, stoppable
-from xhdfts._cli.wording import in_flags
+from xhdfts._cli.wording import message
 
 # Shells report a death by signal as this plus the signal's number.
 SIGNALLED = 128
@@ -41,8 +41,8 @@ def main(arguments: Sequence[str]) -> int:
         return int(stop.code or 0)
     try:
         with stoppable(), _plain_warnings():
-            from xhdfts._cli.commands import run
             from xhdfts._cli.request import Request
+            from xhdfts._cli.work.commands import run
 
             run(Request(line=shlex.join(["xhdfts", *arguments]), **given))
             sys.stdout.flush()
@@ -71,7 +71,7 @@ def _failure(error: Exception, running: dict[str, Any]) -> int:
         return SIGNALLED + signal.SIGPIPE
     if running.get("traceback"):
         traceback.print_exception(error)
-    _tell(f"error: {in_flags(_explained(error))}")
+    _tell(f"error: {_explained(error)}")
     return 1
 
 
@@ -79,18 +79,18 @@ def _explained(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
     if isinstance(error, ValueError | OSError | ImportError):
-        return str(error)
+        return message(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory. Ask for less, or for part of the input with --select."
-    return f"Unexpected {type(error).__name__}: {error}. Add --traceback to see where."
+    return f"Unexpected {type(error).__name__}: {message(error)}. Add --traceback to see where."
 
 
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
-    def show(message: Warning | str, *place: Any, **more: Any) -> None:
+    def show(warning: Warning | str, *place: Any, **more: Any) -> None:
         # Some dependencies force their deprecations into view, though a user can do nothing.
-        if not isinstance(message, DeprecationWarning):
-            _tell(f"warning: {in_flags(str(message))}")
+        if not isinstance(warning, DeprecationWarning):
+            _tell(f"warning: {message(warning)}")
 
     with warnings.catch_warnings():
         warnings.filterwarnings("default", category=UserWarning, module="xhdfts")

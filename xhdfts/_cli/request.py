@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from xhdfts._cli.flags import spelt
+from xhdfts._cli.parsing.flags import spelt
 
 Flags = dict[str, Any]
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import xarray as xr
 
-from xhdfts._cli.opening import readable
-from xhdfts._cli.reading import Input
+from xhdfts._cli.inputs.opening import readable
+from xhdfts._cli.inputs.reading import Input
+from xhdfts._cli.inputs.selecting import common_years, selected
+from xhdfts._cli.inputs.surveying import Survey, choose_variables, in_chunks, survey
 from xhdfts._cli.request import Request, refuse_flags
-from xhdfts._cli.selecting import common_years, selected
-from xhdfts._cli.surveying import Survey, choose_variables, in_chunks, survey
 from xhdfts._engine.progress import progress
 from xhdfts._engine.running import computed
 from xhdfts._labels.ages import age_positions

@@ -7,12 +7,9 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from xhdfts._cli.opening import is_labelled, open_labelled
+from xhdfts._cli.inputs.opening import is_labelled, open_labelled
 from xhdfts._cli.request import Flags, Request, labels_by_name, refuse_flags
-from xhdfts._io.hmd import is_hmd, read_hmd
-from xhdfts._io.records import ONLY_POPULATION
-from xhdfts._io.sources import existing
-from xhdfts._io.table import read_table
+from xhdfts._io import ONLY_POPULATION, existing, is_hmd, read_hmd, read_table
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import unknown
 from xhdfts._mortality.inputs import COUNTS

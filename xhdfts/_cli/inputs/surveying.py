@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from xhdfts._cli.reading import MORTALITY, Input
+from xhdfts._cli.inputs.reading import MORTALITY, Input
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.running import computed
 from xhdfts._labels.dims import Dims

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
-from xhdfts._cli.flags import GROUPS, spelt
+from xhdfts._cli.parsing.flags import GROUPS, spelt
 
 
 class _Help(NamedTuple):

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from xhdfts._cli.opening import NETCDF_SUFFIXES, is_zarr
+from xhdfts._cli.inputs.opening import NETCDF_SUFFIXES, is_zarr
 from xhdfts._cli.signals import uninterrupted
 from xhdfts._extras import require
 

@@ -8,7 +8,7 @@ from argparse import BooleanOptionalAction
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from xhdfts._cli import values
+from xhdfts._cli.parsing import values
 
 Flag = dict[str, Any]
 
@@ -144,3 +144,4 @@ GROUPS = {
     ],
     "demo": [],
 }
+KEYWORDS = {key: flag for x in GROUPS.values() for group in x for key, flag in group.flags.items()}

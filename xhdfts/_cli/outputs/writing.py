@@ -13,9 +13,9 @@ from dask.system import CPU_COUNT
 from dask.utils import format_bytes
 
 from xhdfts._cli.cluster import fetched
-from xhdfts._cli.destination import Destination, replacing
+from xhdfts._cli.outputs.destination import Destination, replacing
+from xhdfts._cli.outputs.tidy import write_tidy
 from xhdfts._cli.signals import uninterrupted
-from xhdfts._cli.tidy import write_tidy
 from xhdfts._engine.blas import one_blas_thread
 from xhdfts._engine.progress import progress, watched
 

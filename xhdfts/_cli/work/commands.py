@@ -8,13 +8,13 @@ from datetime import UTC, datetime
 import xarray as xr
 
 from xhdfts._cli.cluster import joined
-from xhdfts._cli.demo import demo
-from xhdfts._cli.destination import Destination, checked_destination
-from xhdfts._cli.opening import readable
-from xhdfts._cli.preparing import prepare
-from xhdfts._cli.reading import Input, read
+from xhdfts._cli.inputs.opening import readable
+from xhdfts._cli.inputs.preparing import prepare
+from xhdfts._cli.inputs.reading import Input, read
+from xhdfts._cli.outputs.destination import Destination, checked_destination
+from xhdfts._cli.outputs.writing import write
 from xhdfts._cli.request import Request, refuse_flags
-from xhdfts._cli.writing import write
+from xhdfts._cli.work.demo import demo
 from xhdfts._engine.progress import progress
 from xhdfts._intervals import make_intervals
 from xhdfts._labels.arguments import percentages, whole_number

@@ -1,0 +1,1 @@
+"""From files to the data that the library is given."""
