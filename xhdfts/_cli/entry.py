@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 from xhdfts._cli.parsing.parser import parse
 from xhdfts._cli.signals import Stopped, stoppable
 from xhdfts._cli.wording import message
+from xhdfts._errors import InputWarning
 
 # Shells report a death by signal as this plus the signal's number.
 SIGNALLED = 128
@@ -93,6 +94,7 @@ def _plain_warnings() -> Iterator[None]:
             _tell(f"warning: {message(warning)}")
 
     with warnings.catch_warnings():
+        warnings.filterwarnings("default", category=InputWarning)
         warnings.filterwarnings("default", category=UserWarning, module="xhdfts")
         warnings.showwarning = show
         yield
