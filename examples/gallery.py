@@ -1,73 +1,67 @@
-"""Draw the manual's pictures from the synthetic panel: python examples/gallery.py [FOLDER]."""
+"""Run the manual's pages, and save their pictures: python examples/gallery.py [PAGE ...].
+
+The figures that a Python block draws go, in order, to the images that follow that block.
+"""
 
 import argparse
+import contextlib
+import re
+import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-import xhdfts
-
-PLACE = {"sex": "female", "population": "Alder"}
-
-
-def save(figure, path, dpi=85):
-    figure.savefig(path, dpi=dpi)
-    plt.close(figure)
+ROOT = Path(__file__).resolve().parents[1]
+BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+IMAGE = re.compile(r"!\[[^]]*\]\(([^)]+)\)")
+IMAGES_NEXT = re.compile(rf"(?:\s*{IMAGE.pattern})*")
+DPI = 100
 
 
-def side_by_side(count, height=4.0):
-    return plt.subplots(1, count, figsize=(12, height), layout="constrained")
+def pages():
+    """List the pages with code, but for the one whose calls name the reader's own files."""
+    every = (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")))
+    return [page for page in every if blocks(page) and page.name != "reading-data.md"]
 
 
-def overview(model, future):
-    figure, (past, ahead, fan) = side_by_side(3, height=3.7)
-    model.hdfts.plot.rainbow(ax=past, **PLACE)
-    future.hdfts.plot.forecast(ax=ahead, **PLACE)
-    future.hdfts.plot.fan(ax=fan, age=70, **PLACE)
-    ahead.sharey(past)
-    past.set_ylim(1e-5, 0.6)
-    figure.get_layout_engine().set(wspace=0.05, h_pad=0.08, w_pad=0.08)
-    past.set_title("One of 12 synthetic regions")
-    ahead.set_title("Its forecast for 2040")
-    fan.set_title("Age 70, year by year")
-    return figure
+def blocks(page):
+    """Give each block's code, on the page's own line numbers, and the images that follow it."""
+    text = page.read_text(encoding="utf-8")
+    found = []
+    for block in BLOCK.finditer(text):
+        code = "\n" * text.count("\n", 0, block.start(1)) + block[1]
+        images = IMAGE.findall(IMAGES_NEXT.match(text, block.end())[0])
+        found.append((code, [(page.parent / image).resolve() for image in images]))
+    return found
 
 
-def inside(model):
-    figure, (components, explained, residuals) = side_by_side(3, height=4.4)
-    model.hdfts.plot.components(ax=components, **PLACE)
-    model.hdfts.plot.explained(ax=explained, sex="female")
-    model.hdfts.plot.residuals(ax=residuals, **PLACE)
-    return figure
+def run(page, save):
+    """Run a page from top to bottom, call ``save(figure, path)``, and give the names it made."""
+    names = {"__name__": "__main__"}
+    for code, images in blocks(page):
+        plt.close("all")
+        exec(compile(code, str(page), "exec"), names)
+        figures = [plt.figure(number) for number in plt.get_fignums()]
+        if images and len(images) != len(figures):
+            shown = ", ".join(image.name for image in images)
+            raise SystemExit(f"{page}: the block before {shown} draws {len(figures)} figures.")
+        for figure, image in zip(figures, images, strict=False):
+            save(figure, image)
+    plt.close("all")
+    return names
 
 
-def backtest(rates):
-    methods = ["hdfts", "lee-carter", "drift", "naive"]
-    scores = rates.sel(sex="female").hdfts.backtest(methods=methods, transform="log", level=80)
-    figure, (errors, coverage) = side_by_side(2)
-    scores.hdfts.plot.errors(ax=errors)
-    scores.hdfts.plot.coverage(ax=coverage)
-    return figure
-
-
-def main(folder):
-    folder.mkdir(parents=True, exist_ok=True)
-    counts = xhdfts.datasets.example_mortality().hdfts.collapse_ages(95)
-    rates = counts.hdfts.smooth_mortality()["rate"].assign_attrs(long_name="death rate")
-    rates["time"].attrs["long_name"] = "year"
-    model = rates.hdfts.fit(transform="log")
-    future = model.hdfts.forecast(20, history=True)
-
-    save(overview(model, future), folder / "forecast.png", dpi=120)
-    fans = future.hdfts.plot.fan(population="Alder", age=[0, 40, 80], row="sex")
-    save(fans[0, 0].figure, folder / "fans.png")
-    save(inside(model), folder / "model.png")
-    save(model.hdfts.plot.factors()[0, 0].figure, folder / "factors.png")
-    save(model.hdfts.plot.loadings()[0, 0].figure, folder / "loadings.png")
-    save(backtest(rates), folder / "backtest.png")
+def write(figure, path):
+    path.parent.mkdir(exist_ok=True)
+    figure.savefig(path, dpi=DPI)
+    print(f"Wrote {path}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, default=Path(), help="where to write")
-    main(parser.parse_args().folder)
+    parser.add_argument("page", nargs="*", type=Path, help="Markdown files; by default, all")
+    chosen = [page.resolve() for page in parser.parse_args().page] or pages()
+    plt.switch_backend("agg")
+    for page in chosen:
+        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            run(page, write)

@@ -13,9 +13,8 @@ from xhdfts._types import BoolArray, FloatArray
 LEVEL, SLOPE, FIRST_SLOPE = 1.0, 0.01, 0.1
 # A step holds the noise twice, and the level's own step.
 STEP = 2 + LEVEL
-# Steps beyond this many robust standard deviations do not count towards the spread.
-TRIM = 3.5
-NORMAL_MAD = 0.6745
+# Steps are cut down to this quantile of their sizes, which leaves this share of a normal variance.
+KEPT, KEPT_VARIANCE = 0.8, 0.679
 FEWEST_TIMES = 6
 # A state holds the level, the slope, their variances and covariance, and the values seen.
 STATE = 6
@@ -42,8 +41,9 @@ def standardise(values: FloatArray, noise: FloatArray) -> FloatArray:
             row[:] = np.nan
             continue
         drift, spread = _drift_and_spread(steps[:count], spans[:count])
-        # A spread from few steps may be too small by chance; this is near Student's allowance.
-        variance = max(spread**2 * (1 + 6 / count) ** 2, 2 * quietest, 1e-300) / STEP
+        # A spread from few steps may be too small by chance, which Student's t allows for too.
+        spread *= 1 + 2 / count + (7.5 / count) ** 4
+        variance = max(spread**2, 2 * quietest, 1e-300) / STEP
         units[series] = np.sqrt(variance)
         for time in range(n_times):
             row[time] = (row[time] - drift * time) / units[series]
@@ -53,16 +53,19 @@ def standardise(values: FloatArray, noise: FloatArray) -> FloatArray:
 
 @compiled
 def _drift_and_spread(slopes: FloatArray, spans: FloatArray) -> tuple[float, float]:
-    """Give the mean and the standard deviation of one step, without the outlying ones."""
+    """Give the mean and the standard deviation of one step, with the largest cut down."""
+    count = len(slopes)
     centre = np.median(slopes)
     sizes = np.abs(slopes - centre) * spans * np.sqrt(STEP / (2 + LEVEL * spans))
-    limit = TRIM * np.median(sizes) / NORMAL_MAD
-    rise, run, squares, count = 0.0, 0.0, 0.0, 0
-    for step in range(len(slopes)):
-        if sizes[step] <= limit:
-            rise, run = rise + slopes[step] * spans[step], run + spans[step]
-            squares, count = squares + sizes[step] ** 2, count + 1
-    return rise / run, np.sqrt(squares / count)
+    # Even in a short record, the steps into a shock and out of it are both cut.
+    rank = min(int(KEPT * count), count - 3)
+    limit = np.partition(sizes, rank)[rank]
+    rise, squares = 0.0, 0.0
+    for step in range(count):
+        size = min(sizes[step], limit)
+        rise += np.sign(slopes[step] - centre) * size
+        squares += size**2
+    return centre + rise / spans.sum(), np.sqrt(squares / count / KEPT_VARIANCE)
 
 
 @compiled

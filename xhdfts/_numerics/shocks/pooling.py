@@ -11,6 +11,9 @@ from xhdfts._numerics.shocks.runs import OUT, find_runs
 from xhdfts._types import Arrays, BoolArray, FloatArray
 
 FEWEST_POPULATIONS = 3
+# How many standard deviations out the peak of a run lies, by the run's length. The mean is tried
+# once, where each population is tried in every band, so it can have a lower bar.
+FAR_ALONE, FAR_TOGETHER = (3.5, 3.5, 3.5), (2.8, 3.15, 3.5)
 # In a shared shock, a population is spared if it lies less than TOUCHED standard deviations out,
 # and more than SPARED short of the others.
 TOUCHED, SPARED = 1.0, 2.0
@@ -45,7 +48,7 @@ def own_shocks(indices: Indices) -> Series:
     _, n_bands, n_times = indices.values.shape
     values, noise = (x.reshape(-1, n_times).copy() for x in indices)
     units = standardise(values, noise)
-    shocks = find_runs(values, noise).reshape(-1, n_bands, n_times).any(axis=1)
+    shocks = find_runs(values, noise, FAR_ALONE).reshape(-1, n_bands, n_times).any(axis=1)
     values, noise, units = (x[::n_bands].copy() for x in (values, noise, units))
     return Series(values, noise, units[:, None], shocks)
 
@@ -69,7 +72,7 @@ def common_runs(sums: Arrays) -> Common:
     # This much is left of the populations' own noise, which matters where few are observed.
     noise = STEP / 4 / np.maximum(sums["observed"], 1)[None]
     (unit,) = standardise(mean, noise)
-    runs = find_runs(mean, noise)
+    runs = find_runs(mean, noise, FAR_TOGETHER)
     excess, spread = (np.where(runs, x * unit, 0)[0] for x in departures(mean, noise, runs))
     total, count = sums["log_units"]
     return Common(excess * np.exp(total / max(count, 1)), OUT * spread)

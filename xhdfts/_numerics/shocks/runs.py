@@ -7,10 +7,10 @@ from xhdfts._numerics.shocks.courses import STATE, follow, foretold, n_seen
 from xhdfts._types import BoolArray, FloatArray
 
 LONGEST = 3
-# In standard deviations: how far out the peak of a run lies, and each of its other times.
-FAR, OUT = 3.5, 1.75
-# Seen from either side alone, the peak lies this far out, and the run keeps this share of its size.
-EITHER, RETURN = 2.5, 1 / 3
+# Every time of a run lies this many standard deviations out.
+OUT = 1.75
+# Seen from either side alone, a run keeps these shares of the bar for its peak, and of its size.
+EITHER, RETURN = 0.7, 1 / 3
 # A run at the end of a record needs this many values on its one side.
 FEWEST_BESIDE = 4
 # Such a run began earlier if the time beside it was out by this share of the run's first step.
@@ -18,10 +18,11 @@ EARLIER = 1 / 3
 
 
 @compiled
-def find_runs(values: FloatArray, noise: FloatArray) -> BoolArray:
+def find_runs(values: FloatArray, noise: FloatArray, far: tuple[float, float, float]) -> BoolArray:
     """Mark the shocks in standard series (series, time), the largest first.
 
-    Each is hidden once found, so that it does not bend the course for the next.
+    ``far`` is the bar for a run's peak, by its length. Each run is hidden once found, so that it
+    does not bend the course for the next.
     """
     n_series, n_times = values.shape
     found = np.zeros(values.shape, np.bool_)
@@ -40,7 +41,7 @@ def find_runs(values: FloatArray, noise: FloatArray) -> BoolArray:
                 for end in range(start, min(start + LONGEST, n_times)):
                     if hidden[end]:
                         break
-                    weight = _weight(row, variance, hidden, states, start, end)
+                    weight = _weight(row, variance, hidden, states, start, end, far[end - start])
                     if weight > best:
                         best, first, last = weight, start, end
             if not best:
@@ -65,6 +66,7 @@ def _weight(
     states: FloatArray,
     start: int,
     end: int,
+    far: float,
 ) -> float:
     """Give a run's sum of squared excesses if it is a shock, and otherwise zero.
 
@@ -78,27 +80,25 @@ def _weight(
     for time in range(start, end + 1):
         if np.isnan(values[time]):
             continue
-        total, precision, least = 0.0, 0.0, np.inf
+        total, precision, least, lesser = 0.0, 0.0, np.inf, np.inf
         for side in range(2):
             if after if side else before:
                 level, variance = foretold(states, side, end if side else start, time)
                 gap = sign * (values[time] - level)
                 total, precision = total + gap / variance, precision + 1 / variance
-                least = min(least, gap / np.sqrt(variance + noise[time]))
+                least, lesser = min(least, gap / np.sqrt(variance + noise[time])), min(lesser, gap)
                 over_earlier, over_later = over_earlier + gap * (1 - side), over_later + gap * side
         out = total / precision / np.sqrt(1 / precision + noise[time])
         if out < OUT or least < 0:
             return 0.0
-        peak, either, weight = max(peak, out), max(either, least), weight + (total / precision) ** 2
-    if peak < FAR or either < EITHER or _joined_length(hidden, start, end) > LONGEST:
+        peak, either, weight = max(peak, out), max(either, least), weight + lesser**2
+    if peak < far or either < EITHER * far or _joined_length(hidden, start, end) > LONGEST:
         return 0.0
-    if before and after and min(over_earlier, over_later) < RETURN * max(over_earlier, over_later):
-        return 0.0
-    if not after and _began_earlier(values, noise, hidden, states, 0, start):
-        return 0.0
-    if not before and _began_earlier(values, noise, hidden, states, 1, end):
-        return 0.0
-    return weight
+    if before and after:
+        return weight * (min(over_earlier, over_later) > RETURN * max(over_earlier, over_later))
+    side, edge = (0, start) if before else (1, end)
+    began = _began_earlier(values, noise, hidden, states, side, edge)
+    return 0.0 if began or _is_return(values, states, side, edge) else weight
 
 
 @compiled
@@ -128,3 +128,13 @@ def _began_earlier(
     first = _out(values, noise, states, side, edge)
     earlier = np.sign(first) * _out(values, noise, states, side, beside)
     return bool(earlier > max(OUT, EARLIER * abs(first)))
+
+
+@compiled
+def _is_return(values: FloatArray, states: FloatArray, side: int, edge: int) -> bool:
+    """Tell whether a run only comes back to the course that the values beside it had left."""
+    further = edge + (LONGEST if side else -LONGEST)
+    if not 0 <= further < len(values) or not n_seen(states, side, further):
+        return False
+    near = values[edge] - foretold(states, side, edge, edge)[0]
+    return bool((values[edge] - foretold(states, side, further, edge)[0]) / near < RETURN)
