@@ -12,7 +12,14 @@ import xarray as xr
 
 PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value")
 # These point to variables that results do not carry.
-POINTERS = ("bounds", "coordinates", "ancillary_variables", "cell_measures")
+POINTERS = (
+    "bounds",
+    "climatology",
+    "coordinates",
+    "ancillary_variables",
+    "cell_measures",
+    "formula_terms",
+)
 
 
 def saveable(data: xr.DataArray) -> xr.DataArray:

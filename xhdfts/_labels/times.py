@@ -92,6 +92,14 @@ def years_per_step(time: xr.DataArray) -> float | None:
     return axis_of(time).years if known else None
 
 
+def are_years(time: xr.DataArray) -> bool:
+    """Tell whether labels are the numbers of calendar years, whole or not."""
+    units = str(time.attrs.get("units", "year")).lower()
+    if time.dtype.kind not in "iuf" or not units.startswith(("y", "a", "1")) or "since" in units:
+        return False
+    return bool(YEAR_NUMBERS[0] <= time.values.min() and time.values.max() <= YEAR_NUMBERS[1])
+
+
 def axis_of(time: xr.DataArray) -> Axis:
     """Find the axis that suits two or more sorted, distinct labels best."""
     if time.dtype.kind in "iuf":
@@ -133,9 +141,7 @@ def _numbers(time: xr.DataArray) -> Axis:
         overflows = whole and labels.max(initial=0) > np.iinfo(time.dtype).max
         return labels if overflows else labels.astype(time.dtype)
 
-    in_years = str(time.attrs.get("units", "year")).lower().startswith(("y", "a", "1"))
-    are_years = in_years and YEAR_NUMBERS[0] <= wide[0] and wide[-1] <= YEAR_NUMBERS[1]
-    return Axis(counts, at, float(step) if are_years else None)
+    return Axis(counts, at, float(step) if are_years(time) else None)
 
 
 def _uneven(time: xr.DataArray, axis: Axis) -> InputError:

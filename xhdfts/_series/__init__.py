@@ -1,0 +1,1 @@
+"""Plain time series as curves, one for each day, week or year, and back."""
