@@ -4,6 +4,7 @@ import os
 import re
 import runpy
 from pathlib import Path
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import nbclient
@@ -13,13 +14,7 @@ import pytest
 import xarray as xr
 
 ROOT = Path(__file__).parents[2]
-CODE = re.compile(r"```python\n(.*?)```", re.DOTALL)
-# The calls in reading-data.md name the reader's own files, and one of them downloads.
-PAGES = [
-    page
-    for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
-    if CODE.search(page.read_text(encoding="utf-8")) and page.name != "reading-data.md"
-]
+gallery = SimpleNamespace(**runpy.run_path(str(ROOT / "examples/gallery.py")))
 
 
 @pytest.fixture(autouse=True)
@@ -46,12 +41,14 @@ def figures(text, start):
     return np.array([re.findall(r"-?\d+\.\d+", line) for line in lines], dtype=float)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_code_runs_and_makes_a_model(page):
-    names = {}
-    for block in CODE.findall(page.read_text(encoding="utf-8")):
-        exec(compile(block, page.name, "exec"), names)
-    assert names["model"].attrs["xhdfts_result"] == "model"
+@pytest.mark.parametrize("page", gallery.pages(), ids=lambda page: page.name)
+def test_a_pages_code_runs_and_its_pictures_exist(page):
+    pictures = []
+    names = gallery.run(page, lambda figure, path: pictures.append(path))
+    assert [path.name for path in pictures if not path.is_file()] == []
+    assert any(isinstance(value, xr.Dataset | xr.DataArray) for value in names.values())
+    if "model" in names:
+        assert names["model"].attrs["xhdfts_result"] == "model"
 
 
 def test_the_notebook_runs_and_draws(monkeypatch):
@@ -66,10 +63,21 @@ def test_the_notebook_runs_and_draws(monkeypatch):
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
 
 
-def test_the_gallery_draws_the_manuals_pictures(example):
-    example("gallery.py")
-    drawn, kept = Path().glob("*.png"), ROOT.glob("docs/images/*.png")
-    assert {path.name for path in drawn} == {path.name for path in kept}
+def test_every_kept_picture_is_drawn_by_one_block():
+    blocks = [block for page in gallery.pages() for block in gallery.blocks(page)]
+    drawn = sorted(path for _, images in blocks for path in images)
+    assert drawn == sorted(path.resolve() for path in ROOT.glob("docs/images/*.png"))
+
+
+def test_the_gallery_saves_each_figure_under_the_name_that_follows_its_block(example):
+    block = "```python\nimport matplotlib.pyplot as plt\nplt.figure(figsize=({}, 1))\n```\n\n"
+    page = Path("page.md")
+    page.write_text(block.format(2) + block.format(3) + "![A line](images/wide.png)\n")
+    example("gallery.py", "page.md")
+    assert [plt.imread(path).shape[:2] for path in Path("images").iterdir()] == [(100, 300)]
+    page.write_text(block.format(2) + "![One](a.png)\n![Two](b.png)\n")
+    with pytest.raises(SystemExit, match="draws 1 figures"):
+        example("gallery.py", "page.md")
 
 
 def test_japan(example, shared):

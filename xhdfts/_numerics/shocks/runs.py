@@ -95,9 +95,14 @@ def _weight(
     if peak < far or either < EITHER * far or _joined_length(hidden, start, end) > LONGEST:
         return 0.0
     if before and after:
-        return weight * (min(over_earlier, over_later) > RETURN * max(over_earlier, over_later))
+        lasting = (
+            min(over_earlier, over_later) < RETURN * max(over_earlier, over_later)
+            or _began_earlier(values, noise, hidden, states, 0, start, 1.0)
+            or _began_earlier(values, noise, hidden, states, 1, end, 1.0)
+        )
+        return 0.0 if lasting else weight
     side, edge = (0, start) if before else (1, end)
-    began = _began_earlier(values, noise, hidden, states, side, edge)
+    began = _began_earlier(values, noise, hidden, states, side, edge, EARLIER)
     return 0.0 if began or _is_return(values, states, side, edge) else weight
 
 
@@ -119,15 +124,18 @@ def _began_earlier(
     states: FloatArray,
     side: int,
     edge: int,
+    share: float,
 ) -> bool:
-    """Tell whether the value beside a run was already leaving the course the same way."""
+    """Tell whether the value beside a run was already out, by a share of the run's first step."""
     step = 1 if side else -1
     beside = edge + step
     while hidden[beside] or np.isnan(values[beside]):
         beside += step
+    if not n_seen(states, side, beside):
+        return False
     first = _out(values, noise, states, side, edge)
     earlier = np.sign(first) * _out(values, noise, states, side, beside)
-    return bool(earlier > max(OUT, EARLIER * abs(first)))
+    return bool(earlier > max(OUT, share * abs(first)))
 
 
 @compiled
