@@ -3,19 +3,11 @@
 Run as ``python benchmarks/agreement.py`` with XHDFTS_DATA set.
 """
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 from accuracy import mortality_cases, shared, weather_case
 
 METHODS = ["hdfts", "independent", "lee-carter", "drift", "naive"]
-
-
-def ftsa_kernel(scaled_lags: np.ndarray) -> np.ndarray:
-    times = len(scaled_lags)
-    lags = np.arange(times)
-    weights = np.clip(2 * (1 - (lags + 1) / np.sqrt(times)), 0, 1)
-    return np.where(lags == 0, 1, weights) * (times - lags) / times
 
 
 def errors(data: xr.DataArray, methods: list[str], **options: float) -> pd.Series:
@@ -27,7 +19,7 @@ def main() -> None:
     cases = [*mortality_cases(), weather_case()]
     women = cases[0].data
     reference = xr.load_dataset(shared("reference", "ftsa_japan_female.nc"))
-    model = women.hdfts.fit(kernel=ftsa_kernel)
+    model = women.hdfts.fit(kernel="ftsa")
     fitted = abs(model.hdfts.fitted().values - reference["fitted"].values).max()
     future = model.hdfts.forecast(10, level=None)["forecast"].values
     ahead = abs(future - reference["forecast"].values).mean()

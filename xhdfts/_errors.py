@@ -10,6 +10,7 @@ from __future__ import annotations
 import os
 import sys
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from types import FrameType
@@ -67,7 +68,12 @@ def either(*, python: Words, command: Words) -> Text:
     return Text((Either(Text.of(python), Text.of(command)),))
 
 
-def joined(separator: str, items: list[Words]) -> Text:
+def in_xarray(advice: str) -> Text:
+    """Give a sentence, begun in lower case, that can only be followed in Python."""
+    return either(python=advice[0].upper() + advice[1:], command=f"In xarray, {advice}")
+
+
+def joined(separator: str, items: Iterable[Words]) -> Text:
     """Join words as ``str.join`` does."""
     text = Text()
     for index, item in enumerate(items):

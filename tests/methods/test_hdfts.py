@@ -107,15 +107,9 @@ def test_a_model_with_a_custom_kernel_reopens(tmp_path):
 
 
 def test_ftsa_is_reproduced_with_its_lag_weights(shared):
-    def ftsa(scaled):
-        times = len(scaled)
-        lags = np.arange(times)
-        weights = np.clip(2 * (1 - (lags + 1) / np.sqrt(times)), 0, 1)
-        return np.where(lags == 0, 1, weights) * (times - lags) / times
-
     data = xr.load_dataset(shared / "data/japan.nc").sel(sex="female")
     reference = xr.load_dataset(shared / "reference/ftsa_japan_female.nc")
-    model = data.hdfts.fit(kernel=ftsa)
+    model = data.hdfts.fit(kernel="ftsa")
     np.testing.assert_allclose(model.hdfts.fitted(), reference.fitted, rtol=0, atol=1e-8)
     future = model.hdfts.forecast(10, level=None).forecast
     assert np.abs(future.values - reference.forecast.values).mean() < 0.005

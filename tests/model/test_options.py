@@ -90,8 +90,8 @@ def test_a_saved_model_knows_its_options(options, tmp_path):
 
 
 def test_a_newer_format_is_refused_by_name(tmp_path):
-    newer = reopened(panel().hdfts.fit().assign_attrs(format_version=2), tmp_path / "new.nc")
-    with pytest.raises(ValueError, match=r"new\.nc has format_version 2.*Upgrade"):
+    newer = reopened(panel().hdfts.fit().assign_attrs(format_version=3), tmp_path / "new.nc")
+    with pytest.raises(ValueError, match=r"new\.nc has format_version 3.*Upgrade"):
         newer.hdfts.forecast(1)
 
 

@@ -132,12 +132,5 @@ def test_both_steps_equal_the_paper(shape, even, rank):
 def test_reproduces_ftsa_on_japan(shared):
     curves = xr.load_dataset(shared / "data/japan.nc").log_rate.sel(sex="female")
     expected = xr.load_dataset(shared / "reference/ftsa_japan_female.nc").fitted
-    n_times = curves.sizes["time"]
-
-    def ftsa_weights(x):
-        lags = np.arange(n_times)
-        weights = np.where(lags == 0, 1, np.clip(2 * (1 - x - 1 / np.sqrt(n_times)), 0, 1))
-        return weights * (n_times - lags) / n_times
-
-    found = fitted_curves(curves.values, curves.age.values, 3, 3, ftsa_weights)
+    found = fitted_curves(curves.values, curves.age.values, 3, 3, "ftsa")
     assert_allclose(found, expected, rtol=0, atol=1e-8)

@@ -6,6 +6,7 @@ Each verb imports its work when it is called, which keeps ``import xhdfts`` ligh
 import xarray as xr
 
 from xhdfts._accessor.data import DataVerbs
+from xhdfts._accessor.evaluation import EvaluationVerbs
 from xhdfts._accessor.model import ModelVerbs
 from xhdfts._accessor.mortality import MortalityVerbs
 from xhdfts._accessor.plot import PlotVerbs
@@ -15,5 +16,7 @@ from xhdfts._accessor.shocks import ShockVerbs
 
 @xr.register_dataset_accessor("hdfts")
 @xr.register_dataarray_accessor("hdfts")
-class HdftsAccessor(DataVerbs, ModelVerbs, MortalityVerbs, ShockVerbs, SeriesVerbs, PlotVerbs):
+class HdftsAccessor(
+    DataVerbs, EvaluationVerbs, ModelVerbs, MortalityVerbs, ShockVerbs, SeriesVerbs, PlotVerbs
+):
     """Forecasts for many related series of curves. Keeps no state, never changes its object."""

@@ -1,19 +1,18 @@
-"""Verbs that take curves: fitting and backtesting."""
+"""The verb that makes a model."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import xarray as xr
 
 from xhdfts._accessor.base import Verbs
-from xhdfts._labels.arguments import Levels
 from xhdfts._types import ForecasterName, Kernel
 
 
 class DataVerbs(Verbs):
-    """Fitting and backtesting."""
+    """Fitting."""
 
     def fit(
         self,
@@ -24,6 +23,11 @@ class DataVerbs(Verbs):
         time: str = "time",
         age: str = "age",
         transform: str | None = None,
+        missing: str = "raise",
+        exclude: Any = None,
+        recovery: float = 0.5,
+        season: int | None = None,
+        tie: str | None = "sex",
         n_components: int | None = None,
         n_factors: int | Sequence[int] | str | None = None,
         fve: float | None = None,
@@ -39,17 +43,39 @@ class DataVerbs(Verbs):
         population that is NaN throughout is left out. An option that the method does not use is
         an error.
 
+        A Dataset of ``deaths`` and ``exposure``, with no variable named, is fitted as death rates
+        on the log scale, smoothed as ``smooth_mortality`` does. Results are rates. A cell with no
+        exposure carries no information.
+
         Parameters
         ----------
         variable : str, optional
             The variable of a Dataset; not needed if only one has the three dimensions.
-        method : {"hdfts", "ensemble", "independent", "lee-carter", "drift", "naive"}
-            ``"hdfts"`` is Gao, Shang and Yang's. ``"ensemble"`` is usually the most accurate.
+        method : str, default "hdfts"
+            ``"coherent"`` is for mortality and long horizons, and ``"ensemble"`` for other curves
+            a few steps ahead. ``"hdfts"`` is Gao, Shang and Yang's. The rivals are ``"li-lee"``,
+            ``"independent"``, ``"lee-carter"``, ``"drift"``, ``"naive"`` and ``"mean"``.
         population, time, age : str
             Your names for the dimensions. ``population`` may be several, such as
-            ``("lat", "lon")``.
+            ``("lat", "lon")``. One population alone needs no dimension.
         transform : {None, "log"}
             ``"log"`` fits the logarithm, and gives results in the input's units.
+        missing : {"raise", "skip"}
+            ``"skip"`` takes NaN as not observed: cells, years, late starts, early ends, and times
+            that are absent from an even axis. There a population follows the others.
+        exclude : times, boolean DataArray or "shocks", optional
+            Curves that must not shape the trend or the intervals. Times are labels or slices. A
+            DataArray runs over time, and may run over population and sex. ``"shocks"`` takes those
+            of ``find_shocks``. Intervals that leave shocks out do not cover the next one.
+        recovery : float
+            Where a population's last curve is excluded, the share of its excess that is gone
+            after each step. 1 starts on the trend.
+        season : int, optional
+            The length of a cycle over time, such as 7 for days. It is taken out before the method
+            is fitted, and put back in the forecast. With ``"naive"`` the last cycle is repeated.
+        tie : str or None
+            For ``"coherent"``: a further dimension whose labels share their long-run trend. By
+            default ``"sex"``, where there is one. ``None`` fits each label on its own.
         n_components : int, default 3, or fewer if the data allow no more
             Principal components for each population.
         n_factors : int, sequence of int or "ratio", default 3, or fewer
@@ -57,8 +83,9 @@ class DataVerbs(Verbs):
         fve : float, optional
             Choose whichever count was not given, to explain this fraction of the variation.
         kernel : str or callable, default "bartlett"
-            Also ``"parzen"``, ``"tukey-hanning"``, ``"quadratic-spectral"``, ``"flat-top"``, or a
-            function from an array of ``h / bandwidth`` to the weights of lags 0 to T - 1.
+            Also ``"parzen"``, ``"tukey-hanning"``, ``"quadratic-spectral"``, ``"flat-top"``,
+            ``"ftsa"`` (the lag weights of R's ``ftsa``), or a function from an array of
+            ``h / bandwidth`` to the weights of lags 0 to T - 1.
         bandwidth : float or "plug-in", default sqrt(T)
             ``"plug-in"`` is Rice and Shang's rule, for each population.
         lags : int, default 5, or fewer for short series
@@ -79,8 +106,8 @@ class DataVerbs(Verbs):
         {'population': 20, 'component': 2, 'factor': 3}
         """
         from xhdfts._labels.dims import Dims
-        from xhdfts._model.fitting import fit
-        from xhdfts._model.options import refuse_unknown
+        from xhdfts._model.fitting import Request, fit
+        from xhdfts._model.options import refuse_unknown, tie_option
 
         options = {
             "n_components": n_components,
@@ -90,70 +117,10 @@ class DataVerbs(Verbs):
             "bandwidth": bandwidth,
             "lags": lags,
             "forecaster": forecaster,
+            "season": season,
+            "tie": tie_option(tie),
         }
-        refuse_unknown(misspelt, ["method", "population", "time", "age", "transform", *options])
-        return fit(
-            self._obj, variable, Dims.named(population, time, age), method, transform, options
-        )
-
-    def backtest(
-        self,
-        variable: Hashable | None = None,
-        *,
-        methods: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
-        initial: int | None = None,
-        horizon: int | None = None,
-        level: Levels = None,
-        actual: xr.DataArray | xr.Dataset | None = None,
-        window: str = "expanding",
-        step: int = 1,
-        return_forecasts: bool = False,
-        population: str | Sequence[str] = "population",
-        time: str = "time",
-        age: str = "age",
-        **options: Any,
-    ) -> xr.Dataset:
-        """Refit methods at past origins, and score their forecasts against what followed.
-
-        Parameters
-        ----------
-        variable, population, time, age
-            As in ``fit``.
-        methods : list of str, or mapping, default all methods
-            Names, or a mapping from a label to options of ``fit`` and ``forecast``.
-        initial : int, default three quarters of the times
-            The length of the first training window.
-        horizon : int, default 10, or as many times as are left
-        level : float or sequence of float, optional
-            Also score prediction intervals at these percentages.
-        actual : DataArray or Dataset, optional
-            Score against these values, such as raw rates, on the same labels. NaN is skipped.
-        window : {"expanding", "rolling"}
-            A rolling window keeps the length ``initial``.
-        step : int
-            Times between one origin and the next.
-        return_forecasts : bool
-            Also return ``forecast``, ``lower`` and ``upper``, by ``origin`` and ``horizon``.
-        **options
-            Options of ``fit`` and ``forecast``, for each of the methods that uses them.
-
-        Returns
-        -------
-        Dataset
-            ``mafe``, ``msfe`` and ``n_scored`` on (method, horizon, population); with ``level``,
-            also ``interval_score`` and ``coverage``. Errors are in the input's units. Select with
-            ``.sel({"method": ...})``, since ``method=`` is an option of ``sel`` itself.
-
-        Examples
-        --------
-        >>> import xhdfts
-        >>> scores = xhdfts.simulate(20, 40).hdfts.backtest(methods=["naive", "hdfts"], horizon=3)
-        >>> scores.hdfts.summary().index.tolist()
-        ['hdfts', 'naive']
-        """
-        from xhdfts._evaluation.backtest import backtest
-        from xhdfts._evaluation.plan import Request
-        from xhdfts._labels.dims import Dims
-
-        request = Request(methods, options, initial, horizon, step, window, level, return_forecasts)
-        return backtest(self._obj, variable, Dims.named(population, time, age), request, actual)
+        request = Request(method, options, transform, missing, exclude, recovery)
+        known = [x for x in Request._fields if x != "options"]
+        refuse_unknown(misspelt, [*known, "population", "time", "age", *options])
+        return fit(self._obj, variable, Dims.named(population, time, age), request)

@@ -25,6 +25,7 @@ class ModelVerbs(Verbs):
         n_samples: int = N_SAMPLES,
         seed: int = 0,
         history: bool = False,
+        jump_off: str = "fitted",
         **misspelt: Any,
     ) -> xr.Dataset:
         """Forecast every population's curves on the next time labels.
@@ -42,6 +43,9 @@ class ModelVerbs(Verbs):
             The number of draws behind whatever is simulated, and their seed.
         history : bool
             Put the observed times first, and mark the new ones with ``is_forecast``.
+        jump_off : {"fitted", "observed"}
+            ``"observed"`` shifts the forecast so that it starts from each population's last
+            observed curve; for counts, that is the smoothed one.
 
         Returns
         -------
@@ -62,8 +66,12 @@ class ModelVerbs(Verbs):
         from xhdfts._model.options import refuse_unknown
         from xhdfts._model.stored import StoredModel
 
-        refuse_unknown(misspelt, ["horizon", "level", "intervals", "n_samples", "seed", "history"])
-        return forecast(StoredModel(self._obj), horizon, level, intervals, n_samples, seed, history)
+        refuse_unknown(
+            misspelt, ["horizon", "level", "intervals", "n_samples", "seed", "history", "jump_off"]
+        )
+        return forecast(
+            StoredModel(self._obj), horizon, level, intervals, n_samples, seed, history, jump_off
+        )
 
     def sample(
         self,
@@ -72,6 +80,7 @@ class ModelVerbs(Verbs):
         n_samples: int = N_SAMPLES,
         seed: int = 0,
         intervals: str | None = None,
+        jump_off: str = "fitted",
         **misspelt: Any,
     ) -> xr.DataArray:
         """Simulate futures that are joint over populations, times and ages.
@@ -80,7 +89,7 @@ class ModelVerbs(Verbs):
 
         Parameters
         ----------
-        horizon, n_samples, seed, intervals
+        horizon, n_samples, seed, intervals, jump_off
             As in ``forecast``, whose limits are the quantiles of this distribution.
 
         Returns
@@ -99,8 +108,8 @@ class ModelVerbs(Verbs):
         from xhdfts._model.options import refuse_unknown
         from xhdfts._model.stored import StoredModel
 
-        refuse_unknown(misspelt, ["horizon", "n_samples", "seed", "intervals"])
-        return sample(StoredModel(self._obj), horizon, intervals, n_samples, seed)
+        refuse_unknown(misspelt, ["horizon", "n_samples", "seed", "intervals", "jump_off"])
+        return sample(StoredModel(self._obj), horizon, intervals, n_samples, seed, jump_off)
 
     def fitted(self) -> xr.DataArray:
         """Give the model's version of the observed curves, in the input's units."""

@@ -1,17 +1,24 @@
 """The curves that methods are fitted to: clean, on the fitting scale, and in chunks."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
 from numpy.typing import DTypeLike, NDArray
 
+from xhdfts._engine import cleaning
 from xhdfts._engine.chunks import Chunks
+from xhdfts._engine.cleaning import in_units as in_units
 from xhdfts._engine.layout import Layout
-from xhdfts._engine.running import persist
-from xhdfts._labels.cells import BadCellsError
-from xhdfts._types import BoolArray, FloatArray
+from xhdfts._engine.running import persist, totals
+from xhdfts._errors import InputError, either, option
+from xhdfts._numerics import gaps
+from xhdfts._types import Arrays, BoolArray, FloatArray
+
+Value = TypeVar("Value")
+ByGroup = Sequence[Chunks[NDArray[Any]]]
 
 # Refits are kept in memory until they add up to this.
 KEEP_BYTES = 512 * 2**20
@@ -30,43 +37,110 @@ class Window(NamedTuple):
         return self.stop - self.start
 
 
+class Inputs(NamedTuple):
+    """Each group's arrays as the user gave them. Those that there are not are empty.
+
+    Attributes
+    ----------
+    values, deaths, exposure : (population, time, age)
+    excluded : (population, time)
+    """
+
+    values: ByGroup
+    excluded: ByGroup = ()
+    deaths: ByGroup = ()
+    exposure: ByGroup = ()
+
+
 class Panel:
-    """Curves (population, time, age) in chunks, without the populations that are all NaN.
+    """Curves (population, time, age) in chunks, without the populations that have no data.
+
+    No array that it gives may be written to.
 
     Attributes
     ----------
     ages, widths : (age,)
         The position of each age, and its weight in integrals.
+    step : float or None
+        The years in one time step, where the labels tell.
     included : list of Chunks
         For each group, which populations have data.
-    memo : dict
-        Work that the origins and methods of one call share, such as fits by window.
     """
+
+    # The length of the cycle within which gaps are filled.
+    cycle = 1
 
     def __init__(
         self,
         layout: Layout,
-        values: Sequence[Chunks[NDArray[Any]]],
+        inputs: Inputs,
         ages: FloatArray,
         n_times: int,
         *,
         log: bool,
+        skip: bool = False,
+        step: float | None = None,
         included: Sequence[Chunks[BoolArray]] | None = None,
     ) -> None:
-        self.layout, self.ages, self.n_times, self.log = layout, ages, n_times, log
+        self.layout, self.inputs, self.ages, self.n_times = layout, inputs, ages, n_times
+        self.log, self.skip, self.step = log, skip, step
         self.widths: FloatArray = np.gradient(ages) if len(ages) > 1 else np.ones(1)
-        self.included = list(included or [part.map(_has_data) for part in values])
-        self.memo: dict[Hashable, Any] = {}
-        self._curves = [
-            part.map(_clean, mask, log=log)
-            for part, mask in zip(values, self.included, strict=False)
+        marks = [inputs.excluded[group : group + 1] for group in range(len(inputs.values))]
+        self.included = list(
+            included
+            or [x.map(cleaning.has_data, *y) for x, y in zip(inputs.values, marks, strict=True)]
+        )
+        self._observed = [
+            values.map(cleaning.cleaned, mask, *excluded, log=log, skip=skip)
+            for values, mask, excluded in zip(inputs.values, self.included, marks, strict=False)
         ]
-        self._kept_bytes = 0
+        self._cache: dict[Hashable, Any] = {}
+        self._kept_sizes: list[int] = []
 
     @property
     def whole(self) -> list[Window]:
         """A window over all the times of each group."""
         return [Window(group, 0, self.n_times) for group in range(len(self.included))]
+
+    @property
+    def has_counts(self) -> bool:
+        """Whether ``counts`` can be called."""
+        return bool(self.inputs.deaths)
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether any cell is skipped or excluded. Finding out may take one pass."""
+        return bool(self.courses)
+
+    @cached_property
+    def courses(self) -> list[FloatArray]:
+        """Each group's common course (time, age), with NaN; none if the curves are complete."""
+        if not self.skip and not self.inputs.excluded:
+            return []
+        found = totals([part.map(gaps.links) for part in self._observed], gaps.merge_links)
+        return [gaps.chained(x) for x in found] if any(x.n_missing for x in found) else []
+
+    def cached(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Make something once for all the origins and methods of a call; lead the key by a name."""
+        if key not in self._cache:
+            self._cache[key] = make()
+        value: Value = self._cache[key]
+        return value
+
+    def cached_each(
+        self, key: Hashable, windows: Sequence[Window], make: Callable[[list[Window]], list[Value]]
+    ) -> list[Value]:
+        """Do the same for many windows, making all the new ones in one call."""
+        made: dict[Window, Value] = self.cached(key, dict)
+        if new := [window for window in dict.fromkeys(windows) if window not in made]:
+            made.update(zip(new, make(new), strict=True))
+        return [made[window] for window in windows]
+
+    def tied(self, group: int, dim: Hashable | None) -> list[int]:
+        """List the groups, this one too, that differ from it only along a dimension."""
+        free = [x == dim for x in self.layout.dims.other]
+        places = [tuple(np.where(free, 0, place)) for place in self.layout.groups]
+        return [index for index, place in enumerate(places) if place == places[group]]
 
     def after(self, window: Window, steps: int) -> Window:
         """Give the times that follow a window: ``steps`` of them, or as many as there are."""
@@ -74,24 +148,65 @@ class Panel:
 
     def require_curves(self) -> None:
         """Raise for a model that was saved without its data."""
-        if not self._curves:
-            raise ValueError(
-                "This needs the model's variable 'observed', which has been dropped. Use the whole "
-                "model, or ask for the point forecast alone with forecast(horizon, level=None)."
+        if not self._observed:
+            alone = either(python="forecast(horizon, level=None)", command=option("level", None))
+            raise InputError(
+                "This needs the model's variable 'observed', which has been dropped.",
+                "Use the whole model, or ask for the point forecast alone with " + alone + ".",
             )
 
+    def observed(self, window: Window) -> Chunks[FloatArray]:
+        """Give the window's curves, with NaN where a cell is skipped or excluded."""
+        return self._during(window)
+
     def curves(self, window: Window) -> Chunks[FloatArray]:
-        """Give the window's curves (population, time, age). They must not be written to."""
-        self.require_curves()
-        if window not in self.memo:
-            self.memo[window] = self._curves[window.group].map(_during, window=window)
-        curves: Chunks[FloatArray] = self.memo[window]
-        return curves
+        """Give the complete curves to fit. A population with nothing in the window is zero."""
+        return self.filled(window)
+
+    def filled(self, window: Window) -> Chunks[FloatArray]:
+        """Give the window's curves, with their gaps filled from that window alone."""
+        during = self._during(window)
+        if not self.has_gaps:
+            return during
+        return self.cached(
+            ("filled", window), lambda: during.map(gaps.filled, course=self.course(window))
+        )
+
+    def course(self, window: Window) -> FloatArray:
+        """Give the complete common course (time, age) of a window that may have gaps."""
+        course = self.courses[window.group][window.start : window.stop]
+        return self.cached(("course", window), lambda: gaps.completed(course, self.cycle))
+
+    def following(self, window: Window, steps: int) -> Chunks[FloatArray]:
+        """Give what a fit to the window should have forecast, with NaN where it is not judged."""
+        actual = self._during(self.after(window, steps))
+        return actual.map(_if_started, self._during(window)) if self.has_gaps else actual
+
+    def counts(self, window: Window) -> Chunks[tuple[FloatArray, FloatArray]]:
+        """Give the window's deaths and exposures, both zero where they are not to be used."""
+        group, inputs = window.group, self.inputs
+        whole = self.cached(
+            ("counts", group),
+            lambda: inputs.deaths[group].map(
+                cleaning.usable_counts,
+                inputs.exposure[group],
+                self.included[group],
+                self._observed[group],
+            ),
+        )
+        return self.cached(("counts", window), lambda: whole.map(_both_during, window=window))
+
+    def mean_curves(self, windows: Sequence[Window]) -> list[FloatArray]:
+        """Give each window's mean (time, age) of ``curves`` over the populations seen in it."""
+        if self.has_gaps or self.cycle > 1:
+            return self.cached_each("means", windows, self._means)
+        whole = self.cached_each("means", self.whole, self._means)
+        return [whole[window.group][window.start : window.stop] for window in windows]
 
     def keep(self, parts: Sequence[Chunks[Any]]) -> list[Chunks[Any]]:
         """Compute per-population results, and hold them in their chunks."""
         kept = persist([*parts, *self.included])
-        self.included = kept[len(parts) :]
+        self.included[:] = kept[len(parts) :]
         return kept[: len(parts)]
 
     def keep_if_room(self, parts: Sequence[Chunks[Any]], n_values: int) -> list[Chunks[Any]]:
@@ -100,59 +215,47 @@ class Panel:
         There is always room for the first fit of each group. Fits that are not kept are computed
         again by each pass that uses them.
         """
-        size = self._kept_bytes + 8 * n_values * self.layout.n_populations
-        if size > KEEP_BYTES and (self._kept_bytes or len(parts) > len(self.included)):
+        sizes = [*self._kept_sizes, 8 * n_values * self.layout.n_populations]
+        if sum(sizes) > KEEP_BYTES and (len(sizes) > 1 or len(parts) > len(self.included)):
             return list(parts)
-        self._kept_bytes = size
+        self._kept_sizes[:] = sizes
         return self.keep(parts)
 
     def select(self, values: Chunks[NDArray[Any]], group: int) -> Chunks[NDArray[Any]]:
         """Leave the masked populations out of a group's arrays (population, ...)."""
-        return values.map(unmasked, self.included[group])
+        return values.map(cleaning.unmasked, self.included[group])
 
     def join(
-        self,
-        parts: Sequence[Chunks[NDArray[Any]]],
-        inner: Mapping[Hashable, int],
-        dtype: DTypeLike = np.float64,
+        self, parts: ByGroup, inner: Mapping[Hashable, int], dtype: DTypeLike = np.float64
     ) -> xr.Variable:
         """Put each group's results together, with NaN (or zero) for the masked populations."""
-        filled = [part.map(_fill, mask) for part, mask in zip(parts, self.included, strict=True)]
-        return self.layout.join(filled, inner, dtype)
+        pairs = zip(parts, self.included, strict=True)
+        return self.layout.join([x.map(cleaning.with_masked, y) for x, y in pairs], inner, dtype)
 
+    def _during(self, window: Window) -> Chunks[FloatArray]:
+        self.require_curves()
+        whole = self._observed[window.group]
+        return self.cached(("observed", window), lambda: whole.map(_during, window=window))
 
-def in_units(values: FloatArray, log: bool) -> FloatArray:
-    """Bring values from the fitting scale back to the input's units."""
-    return np.exp(values) if log else values
-
-
-def unmasked(values: NDArray[Any], included: BoolArray) -> NDArray[Any]:
-    """Leave the masked populations out of an array (population, ...)."""
-    return values if included.all() else values[included]
-
-
-def _has_data(values: NDArray[Any]) -> BoolArray:
-    included: BoolArray = ~np.isnan(values[:, 0, 0])
-    doubtful = np.flatnonzero(~included)
-    included[doubtful] = ~np.isnan(values[doubtful]).all(axis=(1, 2))
-    return included
-
-
-def _clean(values: NDArray[Any], included: BoolArray, log: bool) -> FloatArray:
-    curves = np.ascontiguousarray(unmasked(values, included), dtype=np.float64)
-    if not np.isfinite(curves).all() or (log and (curves <= 0).any()):
-        raise BadCellsError("The observed curves hold values that cannot be fitted. Fit again.")
-    return np.log(curves) if log else curves
+    def _means(self, windows: Sequence[Window]) -> list[FloatArray]:
+        sums = totals([self.curves(x).map(_sum_curves, self._during(x)) for x in windows])
+        return [x["sum"] / max(int(x["count"]), 1) for x in sums]
 
 
 def _during(curves: FloatArray, window: Window) -> FloatArray:
     return curves[:, window.start : window.stop]
 
 
-def _fill(values: NDArray[Any], included: BoolArray) -> NDArray[Any]:
-    if included.all():
-        return values
-    blank = np.nan if values.dtype.kind == "f" else 0
-    filled = np.full((len(included), *values.shape[1:]), blank, values.dtype)
-    filled[included] = values
-    return filled
+def _both_during(
+    counts: tuple[FloatArray, FloatArray], window: Window
+) -> tuple[FloatArray, FloatArray]:
+    return _during(counts[0], window), _during(counts[1], window)
+
+
+def _if_started(actual: FloatArray, past: FloatArray) -> FloatArray:
+    started = cleaning.has_data(past)
+    return actual if started.all() else np.where(started[:, None, None], actual, np.nan)
+
+
+def _sum_curves(curves: FloatArray, observed: FloatArray) -> Arrays:
+    return {"sum": curves.sum(axis=0), "count": np.array(cleaning.has_data(observed).sum())}

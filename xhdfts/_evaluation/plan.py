@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from xhdfts._engine.panel import Window
+from xhdfts._errors import InputError, either, option
 from xhdfts._intervals import make_intervals
 from xhdfts._intervals.base import Intervals
 from xhdfts._labels.arguments import N_SAMPLES, Levels, percentages, whole_number
@@ -11,11 +12,27 @@ from xhdfts._labels.curves import MIN_TIMES
 from xhdfts._labels.messages import listing, unknown
 from xhdfts._methods import METHODS
 from xhdfts._methods.base import Method
-from xhdfts._model.options import CHECKS, Sizes, is_log, make_method, options_of, refuse_unknown
+from xhdfts._model.options import (
+    CHECKS,
+    Sizes,
+    is_log,
+    make_method,
+    options_of,
+    quoted_options,
+    refuse_unknown,
+    tie_option,
+)
+from xhdfts._model.starts import RECOVERY, checked_recovery, is_from_observed
+from xhdfts._preparing.prepared import Treatment
+from xhdfts._preparing.source import is_skipping
 
 Methods = str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None
 
-GENERAL = ("transform", "intervals", "n_samples", "seed")
+GENERAL = (
+    *("transform", "missing", "exclude", "recovery"),
+    *("intervals", "n_samples", "seed", "jump_off"),
+)
+DEFAULT_METHODS = ("hdfts", "ensemble", "independent", "lee-carter", "drift", "naive")
 
 
 class Request(NamedTuple):
@@ -29,6 +46,12 @@ class Request(NamedTuple):
     window: str
     level: Levels
     return_forecasts: bool
+
+    @property
+    def skips(self) -> bool:
+        """Whether any method takes NaN as not observed."""
+        each = [self.options, *_by_label(self.methods).values()]
+        return any(is_skipping(x["missing"]) for x in each if x.get("missing") is not None)
 
 
 class Origins(NamedTuple):
@@ -46,8 +69,10 @@ class Entrant(NamedTuple):
     """One method of a backtest."""
 
     method: Method
-    log: bool
+    treatment: Treatment
     intervals: Intervals | None
+    recovery: float
+    from_observed: bool
 
 
 class Plan(NamedTuple):
@@ -59,11 +84,16 @@ class Plan(NamedTuple):
     n_values: int
 
 
-def make_plan(request: Request, sizes: Sizes) -> Plan:
+def make_plan(request: Request, sizes: Sizes, *, from_counts: bool = False) -> Plan:
     """Check a request against the size of the data."""
     levels = percentages(request.level)
     origins = _origins(sizes.times, request.initial, request.horizon, request.step, request.window)
     entrants = _entrants(request.methods, request.options, sizes, origins, bool(levels))
+    if from_counts:
+        entrants = {
+            label: x._replace(treatment=x.treatment._replace(log=True))
+            for label, x in entrants.items()
+        }
     return Plan(entrants, origins, levels, origins.horizon * sizes.ages * (1 + 2 * len(levels)))
 
 
@@ -74,16 +104,20 @@ def _origins(
     if initial is None:
         initial = max(MIN_TIMES, n_times - max(1, n_times // 4))
     if not MIN_TIMES <= whole_number("initial", initial) < n_times:
-        raise ValueError(
-            f"initial={initial} does not suit {n_times} times. It is the length of the first "
-            f"training window, so it must be at least {MIN_TIMES} and at most {n_times - 1}."
+        raise InputError(
+            option("initial", initial) + f" does not suit {n_times} times.",
+            f"It is the length of the first training window, so it must be at least {MIN_TIMES} "
+            f"and at most {n_times - 1}.",
         )
     left = n_times - initial
     horizon = min(10, left) if horizon is None else whole_number("horizon", horizon)
     if horizon > left:
-        raise ValueError(
-            f"horizon={horizon} reaches past the data: initial={initial} leaves {left} times to "
-            f"score. Lower horizon or initial."
+        raise InputError(
+            option("horizon", horizon)
+            + " reaches past the data: "
+            + option("initial", initial)
+            + f" leaves {left} times to score.",
+            "Lower " + option("horizon") + " or " + option("initial") + ".",
         )
     if window not in ("expanding", "rolling"):
         raise ValueError(unknown("window", window, ["expanding", "rolling"]))
@@ -98,9 +132,11 @@ def _entrants(
 ) -> dict[str, Entrant]:
     """Make each method, with its own options and those of the common ones that it uses."""
     refuse_unknown(common, ["methods", *CHECKS, *GENERAL])
-    common = {option: value for option, value in common.items() if value is not None}
+    common = _given(common)
     if "intervals" in common and not has_level:
-        raise ValueError("intervals are scored only at a level. Give one, as in level=80.")
+        raise InputError(
+            "intervals are scored only at a level.", "Give one, as in " + option("level", 80) + "."
+        )
     lengths = [stop - start for start, stop in origins.spans]
     entrants, unused = {}, set(common)
     for label, own in _by_label(methods).items():
@@ -108,8 +144,8 @@ def _entrants(
         name = own.get("method", label if label in METHODS or not own else "hdfts")
         shared = {k: v for k, v in common.items() if k in (*options_of(name), *GENERAL)}
         unused -= set(shared)
-        options = {**shared, **own}
-        fitting = {option: value for option, value in options.items() if option in CHECKS}
+        options = _given({**shared, **own}) if "tie" in own else {**shared, **own}
+        fitting = {key: value for key, value in options.items() if key in CHECKS}
         # Counts that were given must suit the shortest window; the others suit the longest.
         make_method(name, fitting, sizes._replace(times=lengths[0]))
         method = make_method(name, fitting, sizes._replace(times=lengths[-1]))
@@ -117,10 +153,24 @@ def _entrants(
         if has_level or "intervals" in options:
             n_samples, seed = options.get("n_samples", N_SAMPLES), options.get("seed", 0)
             intervals = make_intervals(options.get("intervals"), method, n_samples, seed)
-        entrants[label] = Entrant(method, is_log(options.get("transform")), intervals)
+        treatment = Treatment(
+            is_log(options.get("transform")),
+            is_skipping(options.get("missing") or "raise"),
+            options.get("exclude"),
+        )
+        recovery = checked_recovery(options.get("recovery", RECOVERY))
+        from_observed = is_from_observed(options.get("jump_off", "fitted"))
+        entrants[label] = Entrant(method, treatment, intervals, recovery, from_observed)
     if unused:
-        raise ValueError(f"None of the methods uses {listing(sorted(unused))}; leave it out.")
+        raise InputError(
+            "None of the methods uses " + quoted_options(sorted(unused)) + "; leave it out."
+        )
     return entrants
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    spelt = {key: tie_option(x) if key == "tie" else x for key, x in options.items()}
+    return {key: value for key, value in spelt.items() if value is not None}
 
 
 def _by_label(methods: Methods) -> dict[str, Mapping[str, Any]]:
@@ -134,13 +184,16 @@ def _by_label(methods: Methods) -> dict[str, Mapping[str, Any]]:
         labelled = dict(methods)
     else:
         names = (
-            [methods] if isinstance(methods, str) else list(METHODS if methods is None else methods)
+            [methods]
+            if isinstance(methods, str)
+            else list(DEFAULT_METHODS if methods is None else methods)
         )
         for name in names:
             options_of(name)
         if len(set(names)) < len(names):
-            raise ValueError(
-                f"methods={names} repeats a name. To compare variants, map labels to options."
+            raise InputError(
+                option("methods", names) + " repeats a name.",
+                either(python="To compare variants, map labels to options.", command=""),
             )
         labelled = {name: {} for name in names}
     if not labelled:

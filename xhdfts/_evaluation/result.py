@@ -13,6 +13,7 @@ from xhdfts._evaluation import formulas
 from xhdfts._evaluation.plan import Entrant, Plan
 from xhdfts._evaluation.tallies import BY_LEVEL
 from xhdfts._model.attributes import level_labels, method_attrs
+from xhdfts._preparing.exclusion import finds_shocks
 from xhdfts._types import Arrays
 
 SCORES = {key: formulas.LONG_NAMES[key] for key in ("mafe", "msfe", "interval_score", "coverage")}
@@ -66,7 +67,13 @@ def _coordinates(plan: Plan, time: xr.DataArray) -> dict[Any, xr.Variable]:
 
 
 def _spelt(entrant: Entrant) -> str:
-    options = method_attrs(entrant.method) | ({"transform": "log"} if entrant.log else {})
+    options = method_attrs(entrant.method) | ({"transform": "log"} if entrant.treatment.log else {})
+    _, skip, exclude = entrant.treatment
+    options |= {"missing": "skip"} if skip else {}
+    if exclude is not None:
+        how = "shocks" if finds_shocks(exclude) else "given"
+        options |= {"exclude": how, "recovery": entrant.recovery}
+    options |= {"jump_off": "observed"} if entrant.from_observed else {}
     if entrant.intervals:
         options["intervals"] = entrant.intervals.name
     return ", ".join(f"{option}={value}" for option, value in options.items())

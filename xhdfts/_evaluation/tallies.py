@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from xhdfts._engine.cleaning import has_data, with_masked
 from xhdfts._engine.running import add
 from xhdfts._evaluation import formulas
 from xhdfts._labels.cells import BadCellsError
@@ -30,6 +31,12 @@ def named(point: FloatArray, bounds: FloatArray | None = None) -> Arrays:
     return {"forecast": point, **limits}
 
 
+def if_started(predicted: Arrays, past: FloatArray) -> Arrays:
+    """Give NaN for the populations that had not been observed by the origin."""
+    started = has_data(past)
+    return {key: with_masked(values[started], started) for key, values in predicted.items()}
+
+
 def sum_scores(
     predicted: Arrays, values: NDArray[Any], origin: int, levels: tuple[float, ...]
 ) -> Arrays:
@@ -38,7 +45,7 @@ def sum_scores(
     actual = np.full(point.shape, np.nan)
     known = values[:, origin : origin + point.shape[1]]
     actual[:, : known.shape[1]] = known
-    present = ~np.isnan(actual)
+    present = ~np.isnan(actual) & ~np.isnan(point)
     sums = {
         "n_scored": present.sum(axis=-1),
         "mafe": formulas.absolute_error(point, actual).sum(axis=-1, where=present),

@@ -5,14 +5,17 @@ from numbers import Integral, Real
 
 import numpy as np
 
+from xhdfts._errors import InputError, Words, either, option
+
 Levels = float | Sequence[float] | None
 N_SAMPLES = 1000
 
 
-def whole_number(name: str, value: object, *, least: int = 1) -> int:
-    """Check that an argument is an integer of at least ``least``."""
+def whole_number(name: Words, value: object, *, least: int = 1) -> int:
+    """Check that an option, or what other words describe, is an integer of at least ``least``."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+        what = option(name) if isinstance(name, str) and name.isidentifier() else name
+        raise InputError(what + f" must be a whole number of at least {least}, not {value!r}.")
     return int(value)
 
 
@@ -27,12 +30,16 @@ def percentages(level: Levels) -> tuple[float, ...]:
         return ()
     levels = tuple(np.atleast_1d(level).tolist())
     if not levels or not all(is_number(value) and 1 < value < 100 for value in levels):
-        raise ValueError(
-            f"level={level!r} is not valid. Give percentages above 1 and below 100, such as "
-            f"level=95 or level=(80, 95), or level=None for no intervals."
+        examples = either(
+            python="such as level=95 or level=(80, 95), or level=None for no intervals.",
+            command="as in --level 80,95.",
+        )
+        raise InputError(
+            option("level", level) + " is not valid.",
+            "Give percentages above 1 and below 100, " + examples,
         )
     if len(set(levels)) < len(levels):
-        raise ValueError(f"level={level!r} repeats a level; give each once.")
+        raise InputError(option("level", level) + " repeats a level; give each once.")
     return levels
 
 

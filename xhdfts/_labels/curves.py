@@ -8,27 +8,31 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from xhdfts._errors import InputError, in_xarray
 from xhdfts._labels.ages import age_positions
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.files import require_whole_files
 from xhdfts._labels.messages import listing, show
 from xhdfts._labels.saving import saveable
-from xhdfts._labels.times import next_times
+from xhdfts._labels.times import complete_times, next_times
 from xhdfts._labels.variables import pick_variable
 
 MIN_TIMES = 4
 
 
 def checked_curves(
-    source: xr.Dataset | xr.DataArray, name: Hashable | None, dims: Dims
+    source: xr.Dataset | xr.DataArray, name: Hashable | None, dims: Dims, *, skip: bool = False
 ) -> xr.DataArray:
-    """Take the variable with its times and ages in order, having checked every label."""
+    """Take the variable with its times and ages in order, having checked every label.
+
+    With ``skip``, times that are absent from an even axis are put in, as NaN.
+    """
     data = pick_variable(source, name, dims.roles)
     require_whole_files(source, data)
     if not isinstance(data.dtype, np.dtype) or data.dtype.kind not in "iuf":
-        raise ValueError(
-            f"{data.name!r} holds {data.dtype} values, not real numbers. Convert it with "
-            f".astype(float)."
+        raise InputError(
+            f"{data.name!r} holds {data.dtype} values, not real numbers.",
+            in_xarray("convert it with .astype(float)."),
         )
     _require_sizes(data, dims)
     for dim in (*dims.population, dims.time, dims.age):
@@ -37,11 +41,13 @@ def checked_curves(
     data = data.assign_coords({dim: data[dim] for dim in (dims.time, dims.age)})
     ages = age_positions(data[dims.age])
     if (clashing := data[dims.age].values[pd.Index(ages).duplicated(keep=False)]).size:
-        raise ValueError(
-            f"The labels {listing(clashing[:4].tolist())} of {dims.age!r} repeat a starting point. "
-            f"Keep one for each, or give numbers with .assign_coords({dims.age}=...)."
+        raise InputError(
+            f"The labels {listing(clashing[:4].tolist())} of {dims.age!r} repeat a starting point.",
+            in_xarray(f"keep one for each, or give numbers with .assign_coords({dims.age}=...)."),
         )
     data = _sorted(_sorted(data, dims.age, ages), dims.time, data[dims.time].values)
+    if skip and len(times := complete_times(data[dims.time])) > data.sizes[dims.time]:
+        data = saveable(data.reindex({dims.time: times}))
     next_times(data[dims.time], 0)
     return data
 
@@ -50,9 +56,10 @@ def require_free_names(data: xr.DataArray | xr.Dataset, names: Iterable[Hashable
     """Check that the user's dimensions and coordinates leave a result's own names free."""
     taken = sorted({*data.dims, *data.coords} & set(names), key=str)
     if taken:
-        raise ValueError(
+        raise InputError(
             f"The result needs the name {listing(taken)} for itself, but the data have a dimension "
-            f"or coordinate so named. Rename it, as in .rename({taken[0]}='my_{taken[0]}')."
+            f"or coordinate so named.",
+            in_xarray(f"rename it, as in .rename({taken[0]}='my_{taken[0]}')."),
         )
 
 
@@ -69,14 +76,14 @@ def _require_sizes(data: xr.DataArray, dims: Dims) -> None:
 
 def _require_distinct(labels: pd.Index, dim: Hashable) -> None:
     if not isinstance(labels, pd.MultiIndex) and labels.hasnans:
-        raise ValueError(
-            f"{dim!r} has a missing label at position {np.argmax(labels.isna())}. Give it one with "
-            f".assign_coords(), or drop it with .drop_isel()."
+        raise InputError(
+            f"{dim!r} has a missing label at position {np.argmax(labels.isna())}.",
+            in_xarray("give it one with .assign_coords(), or drop it with .drop_isel()."),
         )
     if labels.has_duplicates:
-        raise ValueError(
-            f"{dim}={show(labels.values[labels.duplicated()][0])} is repeated. Give each its own "
-            f"label, or keep one with .drop_duplicates({dim!r})."
+        raise InputError(
+            f"{dim}={show(labels.values[labels.duplicated()][0])} is repeated.",
+            in_xarray(f"give each its own label, or keep one with .drop_duplicates({dim!r})."),
         )
 
 

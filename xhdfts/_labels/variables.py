@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import xarray as xr
 
+from xhdfts._errors import InputError, either, option
 from xhdfts._labels.messages import listing, unknown
 
 
@@ -12,9 +13,11 @@ def require_dims(data: xr.Dataset | xr.DataArray, roles: Mapping[str, Sequence[H
     for role, dims in roles.items():
         for dim in dims:
             if dim not in data.dims:
-                raise ValueError(
-                    f"{unknown('dimension', dim, data.dims)} Name the dimension that plays the "
-                    f"part of {role} with {role}=..., or add it with .expand_dims()."
+                raise InputError(
+                    unknown("dimension", dim, data.dims),
+                    f"Name the dimension that plays the part of {role} with "
+                    + option(role, ...)
+                    + either(python=", or add it with .expand_dims().", command="."),
                 )
 
 
@@ -33,9 +36,9 @@ def pick_variable(
         if not names:
             raise ValueError(f"No variable has all the dimensions {listing(dims)}.")
         if len(names) > 1:
-            raise ValueError(
-                f"Several variables have the dimensions {listing(dims)}: {listing(names)}. "
-                f"Name one as the first argument."
+            raise InputError(
+                f"Several variables have the dimensions {listing(dims)}: {listing(names)}.",
+                "Name one " + either(python="as the first argument.", command="with --variable."),
             )
         name = names[0]
     if name not in data.data_vars:

@@ -1,20 +1,31 @@
 """The interface that every method has.
 
 A method is a frozen dataclass whose fields are its options. It fits many windows at once, so
-that one pass over the data serves all the origins of a backtest.
+that one pass over the data serves all the origins of a backtest. It sees complete curves with no
+cycle in them: gaps, seasons and the start of the forecast are dealt with around it.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, ClassVar, TypeVar
+
+import numpy as np
 
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window
+from xhdfts._engine.seasonal import WithoutSeason
 from xhdfts._labels.fields import Field
+from xhdfts._numerics import seasons
 from xhdfts._types import Arrays, FloatArray
 
 Result = TypeVar("Result")
+
+PATTERN = "seasonal_pattern"
+PATTERN_FIELD = Field(
+    ("population", "season_step", "age"), "seasonal part of the step ahead", has_units=True
+)
 
 
 @dataclass(frozen=True)
@@ -30,15 +41,25 @@ class Fit:
         """Call ``function(model, *other_values, **constants)`` with all of each chunk's arrays."""
         return self.local.map(_with_shared, *others, call=function, shared=self.shared, **constants)
 
+    def adding(self, key: str, values: Chunks[FloatArray]) -> "Fit":
+        """Give the same fit with one more array of the populations' own."""
+        return Fit(self.shared, self.local.map(_adding, values, key=key))
+
 
 @dataclass(frozen=True)
 class Method(ABC):
     """A way to forecast a panel, on the fitting scale.
 
-    Groups are stored side by side, so a model's arrays may come back padded with zeros.
+    Groups are stored side by side, so a model's arrays may come back padded with zeros. A method
+    implements ``fields``, ``fit``, ``predict``, ``fitted`` and ``describe``. Its users call
+    ``stored_fields``, ``fits``, ``forecast`` and ``reconstruct``, which add the season.
     """
 
     name: ClassVar[str]
+    # Whether ``fit`` asks the panel for counts, where there are any.
+    uses_counts: ClassVar[bool] = False
+
+    season: int | None = field(default=None, kw_only=True)
 
     @property
     @abstractmethod
@@ -46,22 +67,9 @@ class Method(ABC):
         """How each array of a fit is stored in the model Dataset."""
 
     @property
-    def own_dims(self) -> list[str]:
-        """The dimensions that the method adds to the user's, in alphabetical order."""
-        return sorted({dim for field in self.fields.values() for dim in field.own_dims})
-
-    @property
     def labels(self) -> dict[str, Sequence[Any]]:
         """Labels for the method's own dimensions; those not named here count from 1."""
         return {}
-
-    def fits(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
-        """Fit the windows, each at most once for a panel."""
-        new = [window for window in dict.fromkeys(windows) if (self, window) not in panel.memo]
-        if new:
-            for window, fit in zip(new, self.fit(panel, new), strict=True):
-                panel.memo[self, window] = fit
-        return [panel.memo[self, window] for window in windows]
 
     @abstractmethod
     def fit(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
@@ -79,8 +87,66 @@ class Method(ABC):
     def describe(self, model: Arrays) -> list[dict[str, Any]]:
         """Give the rows of the summary, from a model averaged over its populations."""
 
+    def start(self, model: Arrays, curves: FloatArray) -> FloatArray:
+        """Give the curves (population, age) from which ``predict`` sets out."""
+        return self.fitted(model, curves)[:, -1]
+
+    @staticmethod
+    def pattern(curves: FloatArray, season: int) -> FloatArray:
+        """Find the pattern of a cycle (population, place, age) that suits this method."""
+        return seasons.recent_pattern(curves, season)
+
+    @property
+    def stored_fields(self) -> dict[str, Field]:
+        """The method's ``fields``, and the season's."""
+        return self.fields | ({PATTERN: PATTERN_FIELD} if self.season else {})
+
+    @property
+    def own_dims(self) -> list[str]:
+        """The dimensions that the method adds to the user's, in alphabetical order."""
+        return sorted({dim for field in self.stored_fields.values() for dim in field.own_dims})
+
+    def view(self, panel: Panel) -> Panel:
+        """Give the panel as ``fit`` sees it."""
+        return panel if self.season is None else self._without_season(panel, self.season)
+
+    def fits(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
+        """Fit the windows, each at most once for a panel."""
+        if self.season is None:
+            return panel.cached_each(("fits", self), windows, partial(self.fit, panel))
+        view = self._without_season(panel, self.season)
+        fits = replace(self, season=None).fits(view, windows)
+        return [fit.adding(PATTERN, view.pattern(x)) for fit, x in zip(fits, windows, strict=True)]
+
+    def forecast(self, model: Arrays, horizon: int) -> FloatArray:
+        """Add to ``predict`` the season, and whatever ``starts`` has put in the model."""
+        future = self.predict(model, horizon)
+        if self.season:
+            future = future + seasons.repeated(model[PATTERN], 0, horizon)
+        if "jump" in model:
+            future = future + model["jump"][:, None]
+        if "excess" in model:
+            left = (1 - model["recovery"]) ** np.arange(1, horizon + 1)
+            future = future + left[:, None] * model["excess"][:, None]
+        return future
+
+    def reconstruct(self, model: Arrays, curves: FloatArray) -> FloatArray:
+        """Give ``fitted`` for complete curves that still hold their season."""
+        if not self.season:
+            return self.fitted(model, curves)
+        cycle = seasons.repeated(model[PATTERN], -curves.shape[1], 0)
+        return self.fitted(model, curves - cycle) + cycle
+
+    def _without_season(self, panel: Panel, season: int) -> WithoutSeason:
+        rule = self.pattern
+        return panel.cached(("season", season, rule), lambda: WithoutSeason(panel, season, rule))
+
 
 def _with_shared(
     local: Arrays, *others: Any, call: Callable[..., Result], shared: Arrays, **constants: Any
 ) -> Result:
     return call(shared | local, *others, **constants)
+
+
+def _adding(local: Arrays, values: FloatArray, key: str) -> Arrays:
+    return local | {key: values}

@@ -9,6 +9,7 @@ import numpy as np
 from xhdfts._engine.panel import Panel, Window
 from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
+from xhdfts._numerics import seasons
 from xhdfts._types import Arrays, FloatArray
 
 
@@ -40,6 +41,10 @@ class Drift(Method):
         """Forecast each curve from the one before; the first is its own fit."""
         return np.concatenate([curves[:, :1], curves[:, :-1] + model["slope"][:, None]], axis=1)
 
+    def start(self, model: Arrays, curves: FloatArray) -> FloatArray:
+        """Give the last curve."""
+        return model["last_curve"]
+
     def describe(self, model: Arrays) -> list[dict[str, Any]]:
         """Give one row."""
         return [{"mean change per step": model["slope"].mean()}]
@@ -57,6 +62,11 @@ class Naive(Drift):
     """The last curve, repeated."""
 
     name = "naive"
+
+    @staticmethod
+    def pattern(curves: FloatArray, season: int) -> FloatArray:
+        """Take the last cycle, which makes this the seasonal naive forecast."""
+        return seasons.last_pattern(curves, season)
 
     def _slope(self, curves: FloatArray) -> FloatArray:
         return np.zeros_like(curves[:, -1])

@@ -1,14 +1,14 @@
 """The paper's method and five simple trends, weighted by each population's past errors."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window
-from xhdfts._engine.running import totals
 from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.hdfts import Hdfts
@@ -59,8 +59,11 @@ class Ensemble(Method):
         """Fit the members to each window and to its trials, which nested windows share."""
         trials = {window: trial_windows(window) for window in windows}
         tried = list(dict.fromkeys(trial for each in trials.values() for trial in each))
-        members = _fit_members(panel, [*windows, *tried])
-        errors = {trial: _trial_errors(panel, trial, members[trial]) for trial in tried}
+        every = [*windows, *tried]
+        found = panel.cached_each("members", every, partial(_fit_members, panel))
+        members = dict(zip(every, found, strict=True))
+        judged = panel.cached_each("trial errors", tried, partial(_trial_errors, panel, members))
+        errors = dict(zip(tried, judged, strict=True))
         fits = []
         for window in windows:
             shared, local = members[window].shared, members[window].local
@@ -86,6 +89,11 @@ class Ensemble(Method):
             )
             fitted[:, time] = _average(model, each)[:, 0]
         return fitted
+
+    def start(self, model: Arrays, curves: FloatArray) -> FloatArray:
+        """Average the paper's last fitted curves and the trends' levels."""
+        each = np.concatenate([PAPER.fitted(model, curves)[:, -1:], model["trend_level"]], axis=1)
+        return _average(model, each[:, :, None])[:, 0]
 
     def describe(self, model: Arrays) -> list[dict[str, Any]]:
         """Give a row for each member."""
@@ -123,46 +131,33 @@ def member_weights(prior: FloatArray, errors: FloatArray) -> FloatArray:
     """Turn the mean absolute errors of curves (population, member, curve) into weights.
 
     Each weight is the prior times a Laplace likelihood that counts the last curve as one
-    observation, and earlier ones as less.
+    observation, and earlier ones as less. A curve that was not observed has NaN, and no say.
     """
     counts = (1 - 1 / ERROR_MEMORY) ** np.arange(errors.shape[-1])[::-1]
-    total = errors @ counts
+    seen = ~np.isnan(errors)
+    total = np.where(seen, errors, 0.0) @ counts
     total += NEGLIGIBLE * total.max(axis=1, keepdims=True)
     total[total == 0] = 1.0
-    weights = prior * (total.min(axis=1, keepdims=True) / total) ** counts.sum()
+    weights = prior * (total.min(axis=1, keepdims=True) / total) ** (seen @ counts)
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def _fit_members(panel: Panel, windows: Sequence[Window]) -> dict[Window, Fit]:
+def _fit_members(panel: Panel, windows: Sequence[Window]) -> list[Fit]:
     """Fit all the members to each window, without their weights."""
-    means = _common_curves(panel)
-    for window, paper in zip(windows, PAPER.fits(panel, windows), strict=True):
-        if ("members", window) not in panel.memo:
-            common = means[window.group][window.start : window.stop]
-            local = paper.local.map(_with_trends, panel.curves(window), common=common)
-            panel.memo["members", window] = Fit(paper.shared | {"common_curve": common}, local)
-    return {window: panel.memo["members", window] for window in windows}
+    means, papers = panel.mean_curves(windows), PAPER.fits(panel, windows)
+    return [
+        Fit(
+            paper.shared | {"common_curve": common},
+            paper.local.map(_with_trends, panel.curves(window), common=common),
+        )
+        for window, common, paper in zip(windows, means, papers, strict=True)
+    ]
 
 
-def _common_curves(panel: Panel) -> list[FloatArray]:
-    """Give each group's mean over populations (time, age); a window takes its own times."""
-    if "common curves" not in panel.memo:
-        sums = totals([panel.curves(window).map(_sum_curves) for window in panel.whole])
-        panel.memo["common curves"] = [x["sum"] / max(int(x["count"]), 1) for x in sums]
-    means: list[FloatArray] = panel.memo["common curves"]
-    return means
-
-
-def _trial_errors(panel: Panel, trial: Window, members: Fit) -> Chunks[FloatArray]:
-    if ("trial errors", trial) not in panel.memo:
-        following = panel.curves(panel.after(trial, TRIAL_STEPS))
-        panel.memo["trial errors", trial] = members.map(_member_errors, following)
-    errors: Chunks[FloatArray] = panel.memo["trial errors", trial]
-    return errors
-
-
-def _sum_curves(curves: FloatArray) -> Arrays:
-    return {"sum": curves.sum(axis=0), "count": np.array(len(curves))}
+def _trial_errors(
+    panel: Panel, members: Mapping[Window, Fit], trials: Sequence[Window]
+) -> list[Chunks[FloatArray]]:
+    return [members[x].map(_member_errors, panel.following(x, TRIAL_STEPS)) for x in trials]
 
 
 def _with_trends(local: Arrays, curves: FloatArray, common: FloatArray) -> Arrays:
@@ -178,7 +173,12 @@ def _member_forecasts(model: Arrays, horizon: int) -> FloatArray:
 def _member_errors(model: Arrays, actual: FloatArray) -> FloatArray:
     """Give mean absolute errors (population, member, step)."""
     errors = _member_forecasts(model, actual.shape[1]) - actual[:, None]
-    return np.asarray(np.abs(errors, out=errors).mean(axis=-1))
+    np.abs(errors, out=errors)
+    seen = ~np.isnan(actual[:, None])
+    if seen.all():
+        return np.asarray(errors.mean(axis=-1))
+    counts = seen.sum(axis=-1)
+    return np.asarray(errors.sum(axis=-1, where=seen) / np.where(counts > 0, counts, np.nan))
 
 
 def _weigh(local: Arrays, *errors: FloatArray, steps: Sequence[int]) -> Arrays:

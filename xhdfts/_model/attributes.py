@@ -14,9 +14,14 @@ from xhdfts._model.options import CHECKS, options_of
 from xhdfts._types import FloatArray
 from xhdfts._version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 KIND = "xhdfts_result"
-LATER_ATTRS = ("variable", "intervals", "n_samples", "seed")
+# In a file of format 1, attributes of these names are the user's own.
+SINCE_FORMAT_2 = (
+    *("season", "tie", "missing", "exclude", "recovery", "from_counts", "lone_population"),
+    *("jump_off", "of", "score"),
+)
+LATER_ATTRS = ("variable", "intervals", "n_samples", "seed", *SINCE_FORMAT_2)
 MAKERS = {"model": "fit()", "forecast": "forecast()", "backtest": "backtest()"}
 
 
@@ -66,7 +71,16 @@ def require_result(data: xr.Dataset | xr.DataArray, *kinds: str) -> xr.Dataset:
             f"This needs a {' or a '.join(kinds)}, but was given {found}. Call it on the Dataset "
             f"that .hdfts.{MAKERS[kinds[0]]} returns, with its attributes."
         )
-    return data
+    return _from_format_1(data) if version == 1 else data
+
+
+def _from_format_1(data: xr.Dataset) -> xr.Dataset:
+    """Move the user's attributes out of the way of those that format 2 has."""
+    if not set(SINCE_FORMAT_2) & set(data.attrs):
+        return data
+    moved = data.copy()
+    moved.attrs = {f"input_{k}" if k in SINCE_FORMAT_2 else k: v for k, v in data.attrs.items()}
+    return moved
 
 
 def method_attrs(method: Method) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import xarray as xr
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.memory import require_room
 from xhdfts._engine.panel import Panel, in_units
+from xhdfts._errors import either, option
 from xhdfts._intervals import make_intervals
 from xhdfts._intervals.base import Futures
 from xhdfts._labels.arguments import Levels, flag, percentages, whole_number
@@ -17,6 +18,7 @@ from xhdfts._labels.saving import saveable_labels
 from xhdfts._labels.times import next_times
 from xhdfts._methods.base import Method
 from xhdfts._model.attributes import derived_attrs, level_labels
+from xhdfts._model.starts import is_from_observed, with_jump
 from xhdfts._model.stored import StoredModel
 from xhdfts._types import Arrays, FloatArray
 
@@ -36,6 +38,7 @@ def forecast(
     n_samples: int,
     seed: int,
     history: bool,
+    jump_off: str,
 ) -> xr.Dataset:
     """Give the point forecast and its intervals on the next time labels."""
     horizon, levels = whole_number("horizon", horizon), percentages(level)
@@ -46,13 +49,18 @@ def forecast(
     n_values = horizon * shape[age] * (1 + 2 * len(levels))
     panel, fits = model.open(n_values)
     _require_room(panel, n_values, "This forecast")
+    fits = with_jump(model.method, panel, panel.whole, fits, is_from_observed(jump_off))
     points = [
         fit.map(point_forecast, method=model.method, horizon=horizon, log=model.log) for fit in fits
     ]
     variables = {"forecast": panel.join(points, shape)}
     own: dict[str, Any] = {}
     if intervals and levels:
-        require_room(horizon * shape[age] * n_samples, "One population's draws", "Lower n_samples.")
+        require_room(
+            horizon * shape[age] * n_samples,
+            "One population's draws",
+            "Lower " + option("n_samples") + ".",
+        )
         futures = intervals.futures(model.method, panel, panel.whole, fits, horizon)
         variables |= _limits(panel, futures, levels, shape)
         own = {
@@ -60,6 +68,7 @@ def forecast(
             "n_samples": intervals.n_samples,
             "seed": intervals.seed,
         }
+    own |= {} if jump_off == "fitted" else {"jump_off": jump_off}
     for name, variable in variables.items():
         variable.attrs = _described(model, LONG_NAMES[name])
     result = model.labelled(variables, _new_times(model, horizon))
@@ -72,7 +81,7 @@ def forecast(
 
 
 def sample(
-    model: StoredModel, horizon: int, kind: str | None, n_samples: int, seed: int
+    model: StoredModel, horizon: int, kind: str | None, n_samples: int, seed: int, jump_off: str
 ) -> xr.DataArray:
     """Draw futures that are joint over populations, times and ages."""
     horizon = whole_number("horizon", horizon)
@@ -82,6 +91,7 @@ def sample(
     n_values = intervals.n_samples * horizon * model.dataset.sizes[age]
     panel, fits = model.open(n_values)
     _require_room(panel, n_values, "These samples")
+    fits = with_jump(model.method, panel, panel.whole, fits, is_from_observed(jump_off))
     futures = intervals.futures(model.method, panel, panel.whole, fits, horizon)
     shape: dict[Hashable, int] = {"sample": n_samples, time: horizon, age: len(panel.ages)}
     paths = panel.join([x.map(_paths, n_samples=n_samples, log=model.log) for x in futures], shape)
@@ -97,7 +107,12 @@ def in_sample(model: StoredModel, *, residuals: bool) -> xr.DataArray:
     panel, fits = model.open()
     parts = [
         fit.map(
-            _in_sample, panel.curves(x), method=model.method, log=model.log, residuals=residuals
+            _in_sample,
+            model.method.view(panel).filled(x),
+            panel.observed(x),
+            method=model.method,
+            log=model.log,
+            residuals=residuals,
         )
         for fit, x in zip(fits, panel.whole, strict=True)
     ]
@@ -109,7 +124,7 @@ def in_sample(model: StoredModel, *, residuals: bool) -> xr.DataArray:
 
 def point_forecast(model: Arrays, method: Method, horizon: int, log: bool) -> FloatArray:
     """Forecast one chunk (population, horizon, age) in the input's units."""
-    return in_units(method.predict(model, horizon), log)
+    return in_units(method.forecast(model, horizon), log)
 
 
 def _limits(
@@ -147,10 +162,15 @@ def _paths(futures: Futures, n_samples: int, log: bool) -> FloatArray:
 
 
 def _in_sample(
-    model: Arrays, curves: FloatArray, method: Method, log: bool, residuals: bool
+    model: Arrays,
+    curves: FloatArray,
+    observed: FloatArray,
+    method: Method,
+    log: bool,
+    residuals: bool,
 ) -> FloatArray:
-    fitted = in_units(method.fitted(model, curves), log)
-    return in_units(curves, log) - fitted if residuals else fitted
+    fitted = in_units(method.reconstruct(model, curves), log)
+    return in_units(observed, log) - fitted if residuals else fitted
 
 
 def _require_room(panel: Panel, n_values: int, what: str) -> None:
@@ -160,7 +180,11 @@ def _require_room(panel: Panel, n_values: int, what: str) -> None:
         require_room(
             n_values * panel.layout.n_populations * len(panel.included),
             what,
-            "Ask for fewer steps or samples, or call .chunk() on the model for a lazy result.",
+            either(
+                python="Ask for fewer steps or samples, or call .chunk() on the model for a lazy "
+                "result.",
+                command="Ask for less, or for part of the input with --select.",
+            ),
         )
 
 

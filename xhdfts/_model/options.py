@@ -1,18 +1,21 @@
 """Checking the options of ``fit``, and making the method that they describe."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from xhdfts._errors import InputError, Text, either, joined, option
 from xhdfts._forecasters import FORECASTERS
 from xhdfts._labels.arguments import is_number, whole_number
 from xhdfts._labels.messages import listing, unknown
 from xhdfts._methods import METHODS
 from xhdfts._methods.base import Method
 from xhdfts._numerics.arima import MAX_ORDER
-from xhdfts._numerics.fpca.kernels import KERNELS
+from xhdfts._numerics.fpca.kernels import KERNEL_NAMES, KERNELS
+
+TIE = "sex"
 
 
 class Sizes(NamedTuple):
@@ -21,6 +24,8 @@ class Sizes(NamedTuple):
     populations: int
     times: int
     ages: int
+    # The further dimensions, such as sex; None where they are not known yet.
+    others: tuple[Hashable, ...] | None = None
 
 
 def options_of(name: object) -> list[str]:
@@ -33,43 +38,74 @@ def options_of(name: object) -> list[str]:
 def is_log(transform: object) -> bool:
     """Check the option ``transform``."""
     if transform is not None and not (isinstance(transform, str) and transform == "log"):
-        raise ValueError(unknown("transform", transform, [None, "log"]))
+        python, command = (unknown("transform", transform, [x, "log"]) for x in (None, "none"))
+        raise InputError(either(python=python, command=command))
     return transform is not None
 
 
 def refuse_unknown(given: Iterable[str], known: Sequence[str]) -> None:
     """Raise if an option is misspelt."""
-    for option in given:
-        if option not in known:
-            raise UnknownOptionError(unknown("option", option, known))
+    for key in given:
+        if key not in known:
+            raise UnknownOptionError(unknown("option", key, known))
 
 
 class UnknownOptionError(TypeError, ValueError):
     """A keyword that the call does not have. Python's own error would list no choices."""
 
 
+def tie_option(tie: object) -> object:
+    """Spell ``tie`` as the other options are, for which ``None`` means that it was not given."""
+    return False if tie is None else None if isinstance(tie, str) and tie == TIE else tie
+
+
+def quoted_options(keys: Iterable[str]) -> Text:
+    """List options by name."""
+    return joined(", ", (either(python=repr(key), command=option(key)) for key in keys))
+
+
 def make_method(name: str, options: Mapping[str, Any], sizes: Sizes) -> Method:
     """Check the options that are not ``None``, and settle the counts that were left out."""
     used = options_of(name)
-    given = {option: value for option, value in options.items() if value is not None}
-    for option in given:
-        if option not in used:
-            own = f"Its own options are {listing(used)}." if used else "It has no options."
-            raise ValueError(f"method={name!r} does not use {option}; leave it out. {own}")
-    given = {option: CHECKS[option](value) for option, value in given.items()}
+    given = {key: value for key, value in options.items() if value is not None}
+    for key in given:
+        if key not in used and not (key == "tie" and given[key] is False):
+            own = [x for x in used if x != "season"]
+            method_is = either(python=f"method={name!r}", command=option("method", name))
+            raise InputError(
+                method_is + " does not use " + option(key) + "; leave it out.",
+                "Its own options are " + quoted_options(own) + "." if own else "",
+            )
+    given = {key: CHECKS[key](value) for key, value in given.items() if key in used}
     _reconcile(given, used)
+    if "tie" in used:
+        given["tie"] = _tied_dimension(given, sizes.others)
     method = METHODS[name](**given)
     settled: dict[str, Any] = {}
-    for option, (limit, reason) in _limits(sizes).items():
-        if option in given and not isinstance(given[option], str) and np.max(given[option]) > limit:
-            raise ValueError(
-                f"{option}={given[option]} is more than the data allow: at most {limit}, with "
-                f"{reason}. Lower it, or leave it out."
+    for key, (limit, reason) in _limits(sizes).items():
+        if key in given and not isinstance(given[key], str) and np.max(given[key]) > limit:
+            raise InputError(
+                option(key, given[key])
+                + f" is more than the data allow: at most {limit}, with {reason}.",
+                "Lower it, or leave it out.",
             )
-        if option in used and option not in given:
-            by_fve = "fve" in given and option != "lags"
-            settled[option] = None if by_fve else min(getattr(method, option), limit)
+        if key in used and key not in given and key != "season":
+            by_fve = "fve" in given and key != "lags"
+            settled[key] = None if by_fve else min(getattr(method, key), limit)
     return dataclasses.replace(method, **settled)
+
+
+def _tied_dimension(given: Mapping[str, Any], others: tuple[Hashable, ...] | None) -> object:
+    if "tie" not in given:
+        return TIE if others is None or TIE in others else None
+    if given["tie"] is not None and others is not None and given["tie"] not in others:
+        have = f"only {listing(others)}" if others else "none"
+        raise InputError(
+            option("tie", given["tie"])
+            + f" must name a dimension besides population, time and age; the data have {have}.",
+            "Name one of those, or leave it out." if others else "Leave it out.",
+        )
+    return given["tie"]
 
 
 def _limits(sizes: Sizes) -> dict[str, tuple[int, str]]:
@@ -78,6 +114,7 @@ def _limits(sizes: Sizes) -> dict[str, tuple[int, str]]:
         "n_components": (min(times - 1, ages), f"{times} times and {ages} ages"),
         "n_factors": (min(times - 1, populations), f"{times} times and {populations} populations"),
         "lags": (times - 1, f"{times} times"),
+        "season": (times // 2, f"{times} times, as it takes two cycles to see one"),
     }
 
 
@@ -85,19 +122,25 @@ def _reconcile(given: dict[str, Any], used: Sequence[str]) -> None:
     """Check the options that bear on each other."""
     counts = given.get("n_factors")
     if isinstance(counts, tuple) and given.setdefault("n_components", len(counts)) != len(counts):
-        raise ValueError(
-            f"n_factors={counts} has {len(counts)} numbers, but n_components="
-            f"{given['n_components']}. Give one number, or one for each component."
+        raise InputError(
+            option("n_factors", counts)
+            + f" has {len(counts)} numbers, but "
+            + option("n_components", given["n_components"])
+            + ".",
+            "Give one number, or one for each component.",
         )
-    counted = [option for option in ("n_components", "n_factors") if option in used]
-    if "fve" in given and all(option in given for option in counted):
-        raise ValueError(
-            f"fve has no count left to choose, with {' and '.join(counted)} given. Leave one out."
+    counted = [key for key in ("n_components", "n_factors") if key in used]
+    if "fve" in given and all(key in given for key in counted):
+        both = joined(" and ", map(option, counted))
+        raise InputError(
+            option("fve") + " has no count left to choose, with " + both + " given.",
+            "Leave one out.",
         )
-    if callable(given.get("kernel")) and given.get("bandwidth") == "plug-in":
-        raise ValueError(
-            f'bandwidth="plug-in" needs one of the kernels {listing(KERNELS)}. With a kernel of '
-            f"your own, give the bandwidth as a number."
+    kernel = given.get("kernel", "bartlett")
+    if given.get("bandwidth") == "plug-in" and (callable(kernel) or kernel not in KERNELS):
+        raise InputError(
+            option("bandwidth", "plug-in") + f" needs one of the kernels {listing(KERNELS)}.",
+            "With any other kernel, give the bandwidth as a number.",
         )
 
 
@@ -107,25 +150,30 @@ def _is_several(value: Any) -> bool:
 
 def _n_factors(value: Any) -> object:
     if _is_several(value):
-        return tuple(whole_number("Each of n_factors", count) for count in value)
+        return tuple(whole_number("Each of " + option("n_factors"), count) for count in value)
     if isinstance(value, str) and value != "ratio":
-        raise ValueError(
-            f'n_factors takes a number, one for each component, or "ratio", not {value!r}.'
+        raise InputError(
+            option("n_factors")
+            + f' takes a number, one for each component, or "ratio", not {value!r}.'
         )
     return value if isinstance(value, str) else whole_number("n_factors", value)
 
 
 def _fve(value: Any) -> float:
     if not is_number(value) or not 0 < value <= 1:
-        raise ValueError(
-            f"fve must be a fraction above 0 and at most 1, such as 0.99, not {value!r}."
+        raise InputError(
+            option("fve")
+            + f" must be a fraction above 0 and at most 1, such as 0.99, not {value!r}."
         )
     return float(value)
 
 
 def _kernel(value: Any) -> object:
-    if not callable(value) and not (isinstance(value, str) and value in KERNELS):
-        raise ValueError(f"{unknown('kernel', value, KERNELS)} A function works too.")
+    if not callable(value) and not (isinstance(value, str) and value in KERNEL_NAMES):
+        raise InputError(
+            unknown("kernel", value, KERNEL_NAMES),
+            either(python="A function works too.", command=""),
+        )
     return value
 
 
@@ -133,7 +181,9 @@ def _bandwidth(value: Any) -> object:
     if isinstance(value, str) and value in ("plug-in", "sqrt(T)"):
         return value
     if not is_number(value) or value <= 0:
-        raise ValueError(f'bandwidth must be a positive number or "plug-in", not {value!r}.')
+        raise InputError(
+            option("bandwidth") + f' must be a positive number or "plug-in", not {value!r}.'
+        )
     return float(value)
 
 
@@ -141,16 +191,27 @@ def _forecaster(value: Any) -> object:
     if isinstance(value, str) and value in FORECASTERS:
         return value
     if not _is_several(value):
-        raise ValueError(
-            f"{unknown('forecaster', value, FORECASTERS)} An order (p, d, q) works too."
+        raise InputError(
+            unknown("forecaster", value, FORECASTERS),
+            "An order " + either(python="(p, d, q)", command="such as 1,1,0") + " works too.",
         )
     order = tuple(whole_number("Each part of an ARIMA order", part, least=0) for part in value)
     if len(order) != 3 or max(order) > MAX_ORDER or order[1] > 2:
-        raise ValueError(
-            f"forecaster={value!r} is not an order (p, d, q) with p and q at most {MAX_ORDER}, and "
-            f"d at most 2."
+        raise InputError(
+            option("forecaster", value)
+            + f" is not an order (p, d, q) with p and q at most {MAX_ORDER}, and d at most 2."
         )
     return order
+
+
+def _tie(value: Any) -> object:
+    if value is not False and not isinstance(value, str):
+        raise InputError(option("tie") + f" takes the name of one dimension, not {value!r}.")
+    return value or None
+
+
+def _season(value: Any) -> object:
+    return whole_number("season", value, least=2)
 
 
 CHECKS: dict[str, Callable[[Any], object]] = {
@@ -161,4 +222,6 @@ CHECKS: dict[str, Callable[[Any], object]] = {
     "bandwidth": _bandwidth,
     "lags": lambda value: whole_number("lags", value),
     "forecaster": _forecaster,
+    "tie": _tie,
+    "season": _season,
 }

@@ -3,12 +3,14 @@
 from collections.abc import Hashable, Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from xhdfts._engine.chunks import together
+from xhdfts._engine.cleaning import unmasked
 from xhdfts._engine.layout import Layout
-from xhdfts._engine.panel import Panel, unmasked
+from xhdfts._engine.panel import Panel
 from xhdfts._labels.ages import age_positions
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.files import require_whole_files
@@ -16,6 +18,8 @@ from xhdfts._labels.messages import listing
 from xhdfts._labels.saving import saveable_labels
 from xhdfts._methods.base import Fit
 from xhdfts._model.attributes import read_method, require_result
+from xhdfts._model.starts import EXCESS
+from xhdfts._preparing.prepared import Treatment, open_panel
 from xhdfts._types import Arrays, BoolArray
 
 
@@ -28,6 +32,14 @@ class StoredModel:
         self.method = read_method(model)
         self.log: bool = model.attrs["transform"] == "log"
         self.dims = Dims.from_attrs(model.attrs)
+        self.fields = self.method.stored_fields
+        self._data, self._constants = ["observed"], {}
+        if "exclude" in model.attrs:
+            self.fields["excess"] = EXCESS
+            self._data.append("excluded")
+            self._constants["recovery"] = np.array(model.attrs["recovery"])
+        if self.method.uses_counts and "deaths" in model.data_vars:
+            self._data += ["deaths", "exposure"]
         self._require_whole()
         self.dims = self.dims.within(model["included"])
         self._dropped = [dim for dim in self.dims.population if dim not in model.dims]
@@ -40,18 +52,19 @@ class StoredModel:
     def open(self, n_values: int = 0) -> tuple[Panel, list[Fit]]:
         """Cut the model into chunks that suit results of ``n_values`` a population."""
         self._require_arranged()
-        dims, fields = self.dims, self.method.fields
+        dims, fields = self.dims, self.fields
         local = [key for key, field in fields.items() if field.is_local]
-        names = [x for x in ("observed", *local, "included") if x in self.dataset.variables]
-        variables = {name: self._with_populations(self.dataset.variables[name]) for name in names}
+        data = [x for x in self._data if "observed" in self.dataset]
+        variables = {
+            name: self._with_populations(self.dataset.variables[name])
+            for name in (*data, *local, "included")
+        }
         layout = Layout.plan(dims, self.dataset.coords, list(variables.values()), n_values)
-        observed = variables.get("observed")
-        panel = Panel(
+        panel = open_panel(
             layout,
-            [] if observed is None else layout.split(observed, (dims.time, dims.age)),
-            age_positions(self.dataset[dims.age]),
-            self.dataset.sizes[dims.time],
-            log=self.log,
+            {name: variables[name] for name in data},
+            self.dataset.coords,
+            Treatment(self.log, skip=self.dataset.attrs.get("missing") == "skip"),
             included=layout.split(variables["included"], ()),
         )
         arrays = [layout.split(variables[key], dims.inner(fields[key])) for key in local]
@@ -62,7 +75,7 @@ class StoredModel:
         }
         return panel, [
             Fit(
-                {key: values[position] for key, values in shared.items()},
+                {key: values[position] for key, values in shared.items()} | self._constants,
                 together([x[group] for x in arrays]).map(_named, panel.included[group], keys=local),
             )
             for group, position in enumerate(layout.groups)
@@ -80,7 +93,7 @@ class StoredModel:
         coords = {
             name: saveable_labels(coord.variable)
             for name, coord in self.dataset.coords.items()
-            if set(coord.dims) <= allowed and name not in self.method.fields
+            if set(coord.dims) <= allowed and name not in self.fields
         }
         ordered = {
             name: variable.squeeze(self._dropped).transpose(..., *order, missing_dims="ignore")
@@ -96,7 +109,7 @@ class StoredModel:
         model, dims, method = self.dataset, self.dims, self.method
         shapes = {
             key: {*(dims.outer if field.is_local else dims.other), *dims.inner(field)}
-            for key, field in method.fields.items()
+            for key, field in self.fields.items()
         }
         changed: list[Hashable] = [
             key for key, shape in shapes.items() if set(model[key].dims) != shape & set(model.dims)
@@ -115,11 +128,13 @@ class StoredModel:
             )
 
     def _require_whole(self) -> None:
-        model, fields = self.dataset, self.method.fields
+        model, fields = self.dataset, self.fields
         needed = {self.dims.time, self.dims.age, *self.method.own_dims}
         missing = [name for name in ("included", *fields) if name not in model.variables]
+        missing += [x for x in self._data if x not in model and "observed" in model]
         missing += sorted(needed - set(model.dims))
-        missing += [x for x in self.dims.population if x not in (*model.dims, *model.coords)]
+        if "lone_population" not in model.attrs:
+            missing += [x for x in self.dims.population if x not in (*model.dims, *model.coords)]
         if missing:
             raise ValueError(
                 f"The model has lost {listing(missing)}. Use it as fit() returned it, and select "

@@ -49,6 +49,14 @@ KERNELS: dict[str, Callable[[FloatArray], FloatArray]] = {
     "quadratic-spectral": quadratic_spectral,
     "flat-top": flat_top,
 }
+KERNEL_NAMES = (*KERNELS, "ftsa")
+
+
+def ftsa_weights(bandwidth: float | FloatArray, n_times: int) -> FloatArray:
+    """Weigh lags as R's ftsa does: a flat top that is one lag late, and sums divided by T."""
+    lags = np.arange(n_times)
+    weights = flat_top((lags + 1) / np.asarray(bandwidth, dtype=np.float64)[..., None])
+    return np.asarray(np.where(lags == 0, 1.0, weights) * (n_times - lags) / n_times)
 
 
 def lag_weights(kernel: str | Kernel, bandwidth: float | FloatArray, n_times: int) -> FloatArray:
@@ -56,6 +64,8 @@ def lag_weights(kernel: str | Kernel, bandwidth: float | FloatArray, n_times: in
 
     A callable gets the whole array at once, and its weights are used at every lag, uncut.
     """
+    if isinstance(kernel, str) and kernel == "ftsa":
+        return ftsa_weights(bandwidth, n_times)
     scaled_lags = np.arange(n_times) / np.asarray(bandwidth, dtype=np.float64)[..., None]
     function = KERNELS[kernel] if isinstance(kernel, str) else kernel
     weights = np.asarray(function(scaled_lags))

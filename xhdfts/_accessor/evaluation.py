@@ -1,0 +1,77 @@
+"""Verbs that judge methods by their past forecasts."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+
+from xhdfts._accessor.base import Verbs
+from xhdfts._labels.arguments import Levels
+
+
+class EvaluationVerbs(Verbs):
+    """Backtesting."""
+
+    def backtest(
+        self,
+        variable: Hashable | None = None,
+        *,
+        methods: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
+        initial: int | None = None,
+        horizon: int | None = None,
+        level: Levels = None,
+        actual: xr.DataArray | xr.Dataset | None = None,
+        window: str = "expanding",
+        step: int = 1,
+        return_forecasts: bool = False,
+        population: str | Sequence[str] = "population",
+        time: str = "time",
+        age: str = "age",
+        **options: Any,
+    ) -> xr.Dataset:
+        """Refit methods at past origins, and score their forecasts against what followed.
+
+        Parameters
+        ----------
+        variable, population, time, age
+            As in ``fit``.
+        methods : list of str, or mapping, default all methods
+            Names, or a mapping from a label to options of ``fit`` and ``forecast``.
+        initial : int, default three quarters of the times
+            The length of the first training window.
+        horizon : int, default 10, or as many times as are left
+        level : float or sequence of float, optional
+            Also score prediction intervals at these percentages.
+        actual : DataArray or Dataset, optional
+            Score against these values, such as raw rates, on the same labels. NaN is skipped.
+        window : {"expanding", "rolling"}
+            A rolling window keeps the length ``initial``.
+        step : int
+            Times between one origin and the next.
+        return_forecasts : bool
+            Also return ``forecast``, ``lower`` and ``upper``, by ``origin`` and ``horizon``.
+        **options
+            Options of ``fit`` and ``forecast``, for each of the methods that uses them.
+
+        Returns
+        -------
+        Dataset
+            ``mafe``, ``msfe`` and ``n_scored`` on (method, horizon, population); with ``level``,
+            also ``interval_score`` and ``coverage``. Errors are in the input's units. Select with
+            ``.sel({"method": ...})``, since ``method=`` is an option of ``sel`` itself.
+
+        Examples
+        --------
+        >>> import xhdfts
+        >>> scores = xhdfts.simulate(20, 40).hdfts.backtest(methods=["naive", "hdfts"], horizon=3)
+        >>> scores.hdfts.summary().index.tolist()
+        ['hdfts', 'naive']
+        """
+        from xhdfts._evaluation.backtest import backtest
+        from xhdfts._evaluation.plan import Request
+        from xhdfts._labels.dims import Dims
+
+        request = Request(methods, options, initial, horizon, step, window, level, return_forecasts)
+        return backtest(self._obj, variable, Dims.named(population, time, age), request, actual)

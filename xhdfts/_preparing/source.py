@@ -1,0 +1,91 @@
+"""Choosing what to fit, curves or counts, and checking its labels. No value is read here."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+
+import xarray as xr
+
+from xhdfts._engine.layout import Layout
+from xhdfts._labels.curves import checked_curves
+from xhdfts._labels.dims import Dims
+from xhdfts._labels.messages import unknown
+from xhdfts._mortality.inputs import COUNTS, has_counts
+
+
+@dataclass(frozen=True)
+class Source:
+    """Checked input, with its times and ages in order.
+
+    Attributes
+    ----------
+    data : DataArray
+        The curves; for counts, the deaths, which have the labels that the rates will have.
+    counts : Dataset or None
+        ``deaths``, ``exposure`` and any ``rate``, on the same dimensions.
+    lone : bool
+        Whether the population dimension was added here, and must be taken off the results.
+    counted : bool
+        Whether every curve has counts.
+    """
+
+    data: xr.DataArray
+    counts: xr.Dataset | None
+    dims: Dims
+    lone: bool
+    counted: bool = True
+
+    def chunked(self, layout: Layout) -> "Source":
+        """Give the arrays the layout's chunks."""
+        if self.counts is None:
+            return replace(self, data=layout.chunked(self.data))
+        counts = self.counts.assign({k: layout.chunk(x.variable) for k, x in self.counts.items()})
+        return replace(self, data=counts["deaths"], counts=counts)
+
+    def until(self, stop: int) -> "Source":
+        """Keep the first ``stop`` times."""
+        times = {self.dims.time: slice(stop)}
+        counts = None if self.counts is None else self.counts.isel(times)
+        return replace(self, data=self.data.isel(times), counts=counts)
+
+    def as_given(self, result: xr.Dataset) -> xr.Dataset:
+        """Take a population dimension that the user's data did not have off a result."""
+        if not self.lone:
+            return result
+        return result.squeeze(self.dims.population[0]).assign_attrs(lone_population=1)
+
+
+def is_skipping(missing: object) -> bool:
+    """Check the option ``missing``."""
+    if not isinstance(missing, str) or missing not in ("raise", "skip"):
+        raise ValueError(unknown("treatment of missing values", missing, ["raise", "skip"]))
+    return missing == "skip"
+
+
+def checked_source(
+    given: xr.Dataset | xr.DataArray, name: Hashable | None, dims: Dims, *, skip: bool
+) -> Source:
+    """Take counts where there are some and no variable is named, and otherwise the curves."""
+    lone = is_lone(given, dims)
+    given = given.expand_dims(dims.population[0]) if lone else given
+    if name is not None or not _holds_counts(given, dims):
+        data = checked_curves(given, name, dims, skip=skip)
+        return Source(data, None, dims.within(data), lone)
+    names = [x for x in (*COUNTS, "rate") if x in given.data_vars]
+    arrays = xr.broadcast(*(checked_curves(given, x, dims, skip=skip) for x in names))
+    counts = xr.Dataset(dict(zip(names, arrays, strict=True)), attrs=given.attrs)
+    return Source(counts["deaths"], counts, dims.within(counts["deaths"]), lone)
+
+
+def is_lone(given: xr.Dataset | xr.DataArray, dims: Dims) -> bool:
+    """Tell whether the data are of one population, with no dimension for it."""
+    name, *more = dims.population
+    if more or name in given.dims or not {dims.time, dims.age} <= set(given.dims):
+        return False
+    # Any other dimension may be the populations under another name.
+    nameless = name == "population" and set(given.dims) <= {dims.time, dims.age, "sex"}
+    return nameless or (name in given.coords and not given[name].ndim)
+
+
+def _holds_counts(given: xr.Dataset | xr.DataArray, dims: Dims) -> bool:
+    needed = {*dims.population, dims.time, dims.age}
+    return has_counts(given) and all(needed <= set(given[name].dims) for name in COUNTS)
