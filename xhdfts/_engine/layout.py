@@ -19,6 +19,7 @@ from dask.optimization import cull
 from dask.typing import Key
 from numpy.typing import DTypeLike, NDArray
 
+from xhdfts._borrowed.from_xarray import is_on_disk
 from xhdfts._engine.chunks import Call, Chunks, graph, unique_name
 from xhdfts._engine.rechunking import rechunked
 from xhdfts._labels.dims import Dims
@@ -53,14 +54,13 @@ class Layout:
         room = max(1, CHUNK_BYTES // (8 * n_values))
         chunked = next((x for x in variables if x.chunks), None)
         if chunked is None:
-            # xarray has no public way to ask whether an array is still on disk.
-            on_disk = sum(x.nbytes for x in variables if not x._in_memory)
-            return cls(dims, sizes, _even_cuts(shape, room), on_disk > CHUNK_BYTES, coords)
+            on_disk = sum(x.nbytes for x in variables if is_on_disk(x))
+            return cls(dims, sizes, even_cuts(shape, room), on_disk > CHUNK_BYTES, coords)
         # zarr stores only chunks of one size.
         cuts = normalize_chunks(tuple(max(chunked.chunksizes[x]) for x in dims.population), shape)
         largest, count = math.prod(map(max, cuts)), math.prod(map(len, cuts))
         if largest > TOLERANCE * room or (count > MANY_CHUNKS and TOLERANCE * largest < room):
-            cuts = _even_cuts(shape, room)
+            cuts = even_cuts(shape, room)
         return cls(dims, sizes, cuts, True, coords)
 
     @property
@@ -152,7 +152,7 @@ class Layout:
         return list(slices_from_chunks(self.cuts))
 
 
-def _even_cuts(shape: Sequence[int], room: int) -> tuple[tuple[int, ...], ...]:
+def even_cuts(shape: Sequence[int], room: int) -> tuple[tuple[int, ...], ...]:
     """Cut a grid into blocks of at most ``room`` cells, keeping its last dimensions whole."""
     steps = []
     for size in reversed(shape):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.panel import Panel
 from xhdfts._engine.progress import progress
-from xhdfts._engine.running import totals
+from xhdfts._engine.running import computed, totals
 from xhdfts._labels.curves import require_free_names
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.fields import Field
@@ -85,7 +85,7 @@ def _labelled(
     model = xr.Dataset(variables, coords=data.coords)
     model = model.set_coords([key for key, field in fields.items() if field.coordinate])
     model = model.assign_coords(_own_labels(method, {x: model.sizes[x] for x in method.own_dims}))
-    return model if prepared.layout.lazy else model.compute()
+    return model if prepared.layout.lazy else computed(model)
 
 
 def _data_of(prepared: Prepared, method: Method) -> dict[str, xr.Variable]:

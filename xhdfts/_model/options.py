@@ -109,7 +109,7 @@ def _tied_dimension(given: Mapping[str, Any], others: tuple[Hashable, ...] | Non
 
 
 def _limits(sizes: Sizes) -> dict[str, tuple[int, str]]:
-    populations, times, ages = sizes
+    populations, times, ages, _ = sizes
     return {
         "n_components": (min(times - 1, ages), f"{times} times and {ages} ages"),
         "n_factors": (min(times - 1, populations), f"{times} times and {populations} populations"),

@@ -196,7 +196,8 @@ def _response(own: FloatArray, course: FloatArray, sums: FloatArray) -> float:
                 squares += common * common
     freedom, whole = 0.0, squares
     for age in range(n_ages):
-        if count := sums[0, age]:
+        count = sums[0, age]
+        if count > 0:
             freedom += count - 1
             own_squares -= sums[1, age] ** 2 / count
             products -= sums[1, age] * sums[2, age] / count
@@ -205,7 +206,7 @@ def _response(own: FloatArray, course: FloatArray, sums: FloatArray) -> float:
         return 1.0
     # Errors at neighbouring ages go together, so a curve counts as one observation.
     prior = max(own_squares - products**2 / squares, 0.0) / freedom * n_ages / RESPONSE_SPREAD**2
-    return (products + prior) / (squares + prior)
+    return float((products + prior) / (squares + prior))
 
 
 @compiled

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import xarray as xr
 
@@ -10,6 +11,9 @@ from xhdfts._labels.curves import checked_curves
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import unknown
 from xhdfts._mortality.inputs import COUNTS, has_counts
+from xhdfts._mortality.units import per_person
+
+DEFAULT_DIMS = Dims(("population",), "time", "age")
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,7 @@ def checked_source(
     given: xr.Dataset | xr.DataArray, name: Hashable | None, dims: Dims, *, skip: bool
 ) -> Source:
     """Take counts where there are some and no variable is named, and otherwise the curves."""
+    dims = _as_declared(given, dims)
     lone = is_lone(given, dims)
     given = given.expand_dims(dims.population[0]) if lone else given
     if name is not None or not _holds_counts(given, dims):
@@ -73,7 +78,21 @@ def checked_source(
     names = [x for x in (*COUNTS, "rate") if x in given.data_vars]
     arrays = xr.broadcast(*(checked_curves(given, x, dims, skip=skip) for x in names))
     counts = xr.Dataset(dict(zip(names, arrays, strict=True)), attrs=given.attrs)
+    counts = per_person(counts)
     return Source(counts["deaths"], counts, dims.within(counts["deaths"]), lone)
+
+
+def _as_declared(given: xr.Dataset | xr.DataArray, dims: Dims) -> Dims:
+    """For default names that the data lack, take those that an earlier verb put in attributes."""
+    declared = Dims.from_attrs(DEFAULT_DIMS.attrs | given.attrs)
+    changes: dict[str, Any] = {
+        role: getattr(declared, role)
+        for role, names in dims.roles.items()
+        if names == (role,)
+        and role not in given.dims
+        and set(declared.roles[role]) <= set(given.dims)
+    }
+    return replace(dims, **changes)
 
 
 def is_lone(given: xr.Dataset | xr.DataArray, dims: Dims) -> bool:

@@ -73,9 +73,9 @@ def _white_noise(differenced: FloatArray, d: int) -> Records:
     """Fit (0, d, 0), which has a closed form, to differenced series (n, T - d)."""
     models = np.zeros(len(differenced), MODEL)
     if d < 2:
-        models["has_mean"], models["mean"] = 1, differenced.mean(axis=1)
+        models["has_mean"], models["centre"] = 1, differenced.mean(axis=1)
     # A lone value is all that is known about the size of the errors.
-    errors = differenced - models["mean"][:, None] if differenced.shape[1] > 1 else differenced
+    errors = differenced - models["centre"][:, None] if differenced.shape[1] > 1 else differenced
     models["mean_square"] = (errors * errors).mean(axis=1)
     models["cost"] = 0.5 * np.log(np.maximum(models["mean_square"], np.finfo(float).eps ** 2))
     return models
@@ -95,7 +95,7 @@ def _estimate_varying(
     kernel(rounded.values, fitted)
     fitted["offset"] = standard.offset
     filter_each(standard.values, fitted, np.zeros(1, SCRATCH)[0])
-    fitted["mean"] = standard.scale * (fitted["mean"] + standard.offset)
+    fitted["centre"] = standard.scale * (fitted["centre"] + standard.offset)
     fitted["mean_square"] *= standard.scale**2
     fitted["cost"] += np.log(np.abs(standard.scale))
     models[varying] = fitted
@@ -114,7 +114,7 @@ def _report(models: Records, differences: IntArray, length: int, unit: FloatArra
         order=np.stack([models["p"], differences, models["q"]], axis=1),
         ar=models["ar"].copy(),
         ma=models["ma"].copy(),
-        constant=models["mean"] * unit,
+        constant=models["centre"] * unit,
         variance=variance,
         loglik=loglik,
         aicc=2 * (count + 1) * correction - 2 * loglik,

@@ -79,9 +79,9 @@ def evaluate(series: FloatArray, model: Model, scratch: Scratch) -> float:
     for lag in range(MAX_ORDER):
         model.ar[lag] = parameters[lag] if lag < p else 0.0
         model.ma[lag] = parameters[p + lag] if lag < q else 0.0
-    model.mean = -model.offset
+    model.centre = -model.offset
     if model.has_mean:
-        model.mean = parameters[p + q] * MEAN_UNIT / math.sqrt(series.size)
+        model.centre = parameters[p + q] * MEAN_UNIT / math.sqrt(series.size)
     if not model.exact:
         return _conditional_cost(series, model)
     for lag in range(p):
@@ -96,7 +96,7 @@ def _conditional_cost(series: FloatArray, model: Model) -> float:
     """Take the first p values as given and their errors as zero."""
     ar, state = _load(model.ar), ZERO
     for time in range(model.p):
-        state = _advance(state, series[time] - model.mean, ar)
+        state = _advance(state, series[time] - model.centre, ar)
     squares = _run_settled(series, model.p, model, state, _add(ar, 1.0, _load(model.ma)))
     model.mean_square = squares / (series.size - model.p)
     return 0.5 * math.log(model.mean_square)
@@ -105,7 +105,7 @@ def _conditional_cost(series: FloatArray, model: Model) -> float:
 @compiled(**INLINE)
 def _exact_cost(series: FloatArray, model: Model, scratch: Scratch) -> float:
     """Run the Kalman filter from the stationary distribution."""
-    ar, mean = _load(model.ar), model.mean
+    ar, mean = _load(model.ar), model.centre
     variance, gain = scratch.variance, _load(scratch.gain)
     change, state = gain, ZERO
     squares, log_determinant, determinant = 0.0, 0.0, 1.0
@@ -138,7 +138,7 @@ def _run_settled(
 ) -> float:
     """Filter from ``start`` on with a fixed gain; keep the state and return the sum of squares."""
     # Arranged so that each time waits for a single multiply-add of the time before.
-    feedback, mean = _add(_load(model.ar), -1.0, gain), model.mean
+    feedback, mean = _add(_load(model.ar), -1.0, gain), model.centre
     squares = 0.0
     for value in series[start:]:
         centred, predicted = value - mean, state[0]

@@ -43,8 +43,13 @@ class ArimaFit(NamedTuple):
     fallback: BoolArray
 
 
+def _record(fields: list[Any]) -> np.dtype[Any]:
+    """Make fields attributes in plain Python too, for NUMBA_DISABLE_JIT. Methods' names win."""
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
 # A record travels between compiled functions as one pointer, so nothing is allocated or counted.
-MODEL = np.dtype(
+MODEL = _record(
     [
         ("p", "i8"),
         ("q", "i8"),
@@ -56,7 +61,7 @@ MODEL = np.dtype(
         # What the parameters stand for, written by each evaluation of the likelihood.
         ("ar", "f8", MAX_ORDER),
         ("ma", "f8", MAX_ORDER),
-        ("mean", "f8"),
+        ("centre", "f8"),
         ("state", "f8", MAX_ORDER),
         ("mean_square", "f8"),
         ("cost", "f8"),
@@ -64,10 +69,9 @@ MODEL = np.dtype(
         # Whether the likelihood is the exact one, or conditional on the first p values.
         ("exact", "?"),
         ("fallback", "?"),
-    ],
-    align=True,
+    ]
 )
-SCRATCH = np.dtype(
+SCRATCH = _record(
     [
         ("origin", "f8", MAX_PARAMETERS),
         ("direction", "f8", MAX_PARAMETERS),
@@ -79,8 +83,7 @@ SCRATCH = np.dtype(
         ("covariances", "f8", MAX_ORDER + 1),
         ("variance", "f8"),
         ("gain", "f8", MAX_ORDER),
-    ],
-    align=True,
+    ]
 )
 
 Model = Any
