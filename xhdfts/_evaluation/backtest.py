@@ -23,7 +23,6 @@ from xhdfts._labels.cells import refuse
 from xhdfts._labels.curves import require_free_names
 from xhdfts._labels.dims import Dims
 from xhdfts._model.attributes import result_attrs
-from xhdfts._model.fitting import sizes_of
 from xhdfts._model.forecasting import point_forecast
 from xhdfts._model.starts import with_excess, with_jump
 from xhdfts._preparing.prepared import readied
@@ -44,7 +43,7 @@ def backtest(
     """Score each method. All methods and origins share the last pass over the data."""
     source = checked_source(given, name, dims, skip=request.skips)
     data, dims = source.data, source.dims
-    plan = make_plan(request, sizes_of(data, dims), from_counts=source.counts is not None)
+    plan = make_plan(request, source)
     require_free_names(data, result.NAMES)
     if source.lone and isinstance(actual, xr.Dataset | xr.DataArray):
         actual = actual.expand_dims(dims.population[0])

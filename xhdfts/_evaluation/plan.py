@@ -12,6 +12,7 @@ from xhdfts._labels.curves import MIN_TIMES
 from xhdfts._labels.messages import listing, unknown
 from xhdfts._methods import METHODS
 from xhdfts._methods.base import Method
+from xhdfts._model.fitting import sizes_of
 from xhdfts._model.options import (
     CHECKS,
     Sizes,
@@ -24,7 +25,7 @@ from xhdfts._model.options import (
 )
 from xhdfts._model.starts import RECOVERY, checked_recovery, is_from_observed
 from xhdfts._preparing.prepared import Treatment
-from xhdfts._preparing.source import is_skipping
+from xhdfts._preparing.source import Source, is_skipping
 
 Methods = str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None
 
@@ -84,16 +85,16 @@ class Plan(NamedTuple):
     n_values: int
 
 
-def make_plan(request: Request, sizes: Sizes, *, from_counts: bool = False) -> Plan:
+def make_plan(request: Request, source: Source) -> Plan:
     """Check a request against the size of the data."""
+    sizes = sizes_of(source.data, source.dims)
     levels = percentages(request.level)
     origins = _origins(sizes.times, request.initial, request.horizon, request.step, request.window)
     entrants = _entrants(request.methods, request.options, sizes, origins, bool(levels))
-    if from_counts:
-        entrants = {
-            label: x._replace(treatment=x.treatment._replace(log=True))
-            for label, x in entrants.items()
-        }
+    for label, entrant in entrants.items():
+        log, skip, exclude = entrant.treatment
+        needed = Treatment(log or source.counts is not None, skip or source.unstamped, exclude)
+        entrants[label] = entrant._replace(treatment=needed)
     return Plan(entrants, origins, levels, origins.horizon * sizes.ages * (1 + 2 * len(levels)))
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from xhdfts._errors import InputError, in_xarray
 from xhdfts._labels.ages import age_positions
+from xhdfts._labels.conventions import with_grid_mapping
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.files import require_whole_files
 from xhdfts._labels.messages import listing, show
@@ -37,7 +38,7 @@ def checked_curves(
     _require_sizes(data, dims)
     for dim in (*dims.population, dims.time, dims.age):
         _require_distinct(data.get_index(dim), dim)
-    data = saveable(data)
+    data = saveable(with_grid_mapping(data, source))
     data = data.assign_coords({dim: data[dim] for dim in (dims.time, dims.age)})
     ages = age_positions(data[dims.age])
     if (clashing := data[dims.age].values[pd.Index(ages).duplicated(keep=False)]).size:

@@ -33,6 +33,9 @@ def pick_variable(
     if name is None:
         dims = [dim for group in roles.values() for dim in group]
         names = [key for key, value in data.data_vars.items() if set(dims) <= set(value.dims)]
+        pointers = ("bounds", "climatology")
+        edges = {x.attrs.get(key) for x in data.coords.values() for key in pointers}
+        names = [key for key in names if key not in edges]
         if not names:
             raise ValueError(f"No variable has all the dimensions {listing(dims)}.")
         if len(names) > 1:

@@ -12,6 +12,7 @@ from xhdfts._engine.layout import Layout
 from xhdfts._engine.panel import Panel
 from xhdfts._engine.progress import progress
 from xhdfts._engine.running import computed, totals
+from xhdfts._labels.conventions import conforming
 from xhdfts._labels.curves import require_free_names
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.fields import Field
@@ -45,7 +46,8 @@ def fit(
 ) -> xr.Dataset:
     """Check the input, fit every group, and label the result."""
     skip, recovery = is_skipping(request.missing), checked_recovery(request.recovery)
-    source = checked_source(given, name, dims, skip=skip)
+    source = checked_source(given, name, dims, skip=skip, resume=True)
+    skip = skip or source.unstamped
     dims, from_counts = source.dims, source.counts is not None
     treatment = Treatment(is_log(request.transform) or from_counts, skip, request.exclude)
     method = make_method(request.method, request.options, sizes_of(source.data, dims))
@@ -69,7 +71,7 @@ def fit(
     own |= {"n_times": panel.n_times} | _treatment_attrs(treatment, recovery, from_counts)
     own |= {} if prepared.curves.name is None else {"variable": str(prepared.curves.name)}
     model.attrs = result_attrs("model", own, given)
-    return source.as_given(model)
+    return source.as_given(conforming(model, dims))
 
 
 def _labelled(

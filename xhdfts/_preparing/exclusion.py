@@ -10,6 +10,7 @@ import xarray as xr
 from xhdfts._errors import InputError, either, option
 from xhdfts._labels.messages import listing, show
 from xhdfts._preparing.source import Source
+from xhdfts._series.fitting import spread_exclusion
 from xhdfts._types import BoolArray
 
 _FORMS = (
@@ -45,7 +46,8 @@ def excluded_curves(source: Source, exclude: object, *, log: bool) -> xr.DataArr
     else:
         marks = xr.Variable(dims.time, _at_times(exclude, curves[dims.time]))
     values = marks.set_dims(dict(curves.sizes)).values.copy()
-    return xr.DataArray(values, curves.coords, curves.dims, name="excluded")
+    excluded = xr.DataArray(values, curves.coords, curves.dims, name="excluded")
+    return excluded if finds_shocks(exclude) else spread_exclusion(excluded, source.data)
 
 
 def _at_times(exclude: Any, time: xr.DataArray) -> BoolArray:

@@ -10,8 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xhdfts._borrowed.from_xarray import file_sources, is_on_disk
-from xhdfts._engine.layout import CHUNK_BYTES
-from xhdfts._engine.layout import _even_cuts as even_cuts
+from xhdfts._engine.layout import CHUNK_BYTES, even_cuts
 from xhdfts._engine.rechunking import rechunked
 from xhdfts._types import IntArray
 
