@@ -23,7 +23,7 @@ seeds = st.integers(0, 999)
 
 
 def ragged(seed=0, times=14):
-    """A panel with a late start, an early end, and missing curves and cells."""
+    """Give a panel with a late start, an early end, and missing curves and cells."""
     rng, data = np.random.default_rng(seed), panel(times=times, ages=5, seed=seed)
     data.values[rng.random(data.shape[:2]) < 0.1] = np.nan
     data.values[rng.random(data.shape) < 0.03] = np.nan
