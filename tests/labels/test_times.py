@@ -130,6 +130,14 @@ def test_labels_on_no_even_axis_are_not_told_to_skip(labels):
     assert "skip" not in str(caught.value)
 
 
+@pytest.mark.parametrize(
+    ("labels", "following"), [([1921, 1930, 1940, 1950], 1960), ([1959, 1960, 1965, 1970], 1975)]
+)
+def test_a_short_first_period_is_no_gap(labels, following):
+    assert next_times(xr.DataArray(labels), 1) == following
+    assert complete_times(xr.DataArray(labels)).tolist() == labels
+
+
 def test_a_holiday_is_named_and_a_weekend_is_not():
     days = xr.DataArray(pd.bdate_range("2020-12-14", "2021-01-08").delete(9), name="time")
     with pytest.raises(ValueError, match=r"'2020-12-25' is missing.*missing=\"skip\""):

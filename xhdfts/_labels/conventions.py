@@ -93,7 +93,7 @@ def _known_attrs(name: Hashable, labels: xr.Variable, dims: Dims | None) -> dict
     if name in DEGREES and kind in "iuf" and "units" not in labels.attrs and not labels.chunks:
         attrs, limit = DEGREES[str(name)]
         return dict(attrs.items()) if abs(labels).max() <= limit else {}
-    if is_own and dims and name in (dims.time, dims.age):
+    if is_own and dims and not labels.attrs and name in (dims.time, dims.age):
         # CF keeps the standard name "time" for a count from a date, which a year's number is not.
         years = name == dims.time and are_years(xr.DataArray(labels))
         return {"long_name": "year" if years else str(name)}

@@ -127,6 +127,8 @@ def axis_of(time: xr.DataArray) -> Axis:
 def _numbers(time: xr.DataArray) -> Axis:
     whole = time.dtype.kind != "f"
     wide = time.values.astype(np.int64 if whole else np.float64)
+    if whole and are_years(time) and _starts_short(np.diff(wide)):
+        wide[0] = 2 * wide[1] - wide[2]
     step = np.diff(wide).min()
     steps = np.diff(wide) / step
     if not whole:
@@ -142,6 +144,11 @@ def _numbers(time: xr.DataArray) -> Axis:
         return labels if overflows else labels.astype(time.dtype)
 
     return Axis(counts, at, float(step) if are_years(time) else None)
+
+
+def _starts_short(steps: IntArray) -> bool:
+    """Tell periods of five years or more whose first is cut short, as 1921-29 before 1930-39."""
+    return bool(len(steps) > 2 and not np.ptp(steps[1:]) and steps[1] >= max(5, steps[0] + 1))
 
 
 def _uneven(time: xr.DataArray, axis: Axis) -> InputError:
