@@ -1,14 +1,15 @@
-"""Verbs that prepare death rates and turn them into life tables."""
+"""Verbs that prepare death rates, and put populations together."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import xarray as xr
 
-from xhdfts._accessor.base import Verbs
+from xhdfts._accessor.life import LifeVerbs
 
 
-class MortalityVerbs(Verbs):
-    """Age groups, smoothing and life tables. All are lazy on dask arrays."""
+class MortalityVerbs(LifeVerbs):
+    """Age groups, smoothing and groups of populations. All are lazy on dask arrays."""
 
     def collapse_ages(
         self, edges: float | Sequence[float], *, age: Hashable = "age"
@@ -120,79 +121,116 @@ class MortalityVerbs(Verbs):
 
         return smooth(self._obj, variable, age)
 
-    def life_table(
-        self, variable: Hashable | None = None, *, sex: str | None = None, age: Hashable = "age"
-    ) -> xr.Dataset:
-        """Build period life tables, by the Human Mortality Database's protocol (version 6).
+    def extend_ages(
+        self, to: int = 120, *, variable: Hashable | None = None, age: Hashable = "age"
+    ) -> xr.Dataset | xr.DataArray:
+        """Give rates at single ages up to the oldest, closed by Kannisto's logistic curve.
 
-        Each age starts a group that runs to the next one. The last group is open.
+        The curve is fitted to each year's ages from 80 on, weighted by ``exposure`` where there is
+        one. Smooth rates stay as they are below the open group and age 100, and the curve goes on
+        from the last of them. Noisy rates give way to it between ages 80 and 90. Wider age groups
+        are split into single ages, and each keeps its rate.
 
         Parameters
         ----------
+        to : int
+            The last age, which becomes the open group.
         variable : str, optional
-            The death rates, per person-year. By default ``rate``, or else ``deaths`` over
-            ``exposure``, ``forecast``, ``mx``, or the only variable with ages.
-        sex : str, optional
-            ``"female"``, ``"male"``, ``"total"``, or the name of a coordinate that holds them.
-            By default the coordinate ``sex``, or ``"total"`` if there is none. It only sets the
-            mean age of the infants who die.
+            As in ``life_table``.
         age : str
             The name of the age dimension.
 
         Returns
         -------
-        Dataset
-            The columns ``mx``, ``qx``, ``ax``, ``lx``, ``dx``, ``Lx``, ``Tx`` and ``ex``, with
-            100,000 alive at the first age. A curve with no rates gives NaN.
+        Dataset or DataArray
+            The rates alone, per person-year; from counts they are named ``rate``. A forecast's
+            limits are left out: ``forecast(of=...)`` gives limits for the closed rates.
 
         Examples
         --------
-        >>> rate = xr.DataArray([0.1, 0.2, 0.5], coords={"age": [90, 91, 92]})
-        >>> rate.hdfts.life_table()[["qx", "lx", "ex"]].to_dataframe().round(2)
-               qx         lx    ex
-        age
-        90   0.10  100000.00  3.26
-        91   0.18   90476.19  2.55
-        92   1.00   74025.97  2.00
+        >>> ages = xr.DataArray(range(96), coords={"age": range(96)})
+        >>> rate = 2e-5 * 1.11**ages / (1 + 2e-5 * 1.11**ages)
+        >>> rate.hdfts.extend_ages(120).sel(age=[94, 100, 120]).round(3).values
+        array([0.267, 0.405, 0.846])
         """
-        from xhdfts._mortality.tables import life_table
+        from xhdfts._mortality.life.closing import extend_ages
 
-        return life_table(self._obj, variable, sex, age)
+        return extend_ages(self._obj, to, variable, age)
 
-    def life_expectancy(
+    def aggregate(
         self,
-        variable: Hashable | None = None,
+        by: Hashable | xr.DataArray | Mapping[Any, Any] | None = None,
         *,
-        age: float | Sequence[float] = 0,
-        sex: str | None = None,
-        age_dim: Hashable = "age",
-    ) -> xr.DataArray:
-        """Give period life expectancy: the column ``ex`` of ``life_table``, in little memory.
+        weights: xr.DataArray | xr.Dataset | None = None,
+        variable: Hashable | None = None,
+        population: Hashable | Sequence[Hashable] = "population",
+        time: Hashable = "time",
+        age: Hashable = "age",
+    ) -> xr.Dataset | xr.DataArray:
+        """Put populations together: sum their counts, or weigh their rates by exposure.
 
-        On a forecast this is the life expectancy of ``forecast``. ``lower`` and ``upper`` bound
-        each age on its own, and so give no interval for it: take quantiles of the life
-        expectancy of ``sample`` instead.
+        The deaths that the members' rates imply add up to those of their group. A group with a
+        missing member is missing, unless that member's weight is zero.
 
         Parameters
         ----------
-        variable, sex : str, optional
+        by : str, DataArray or dict, optional
+            Each population's group: the name of a coordinate, such as a province, an array, or a
+            mapping from the populations' labels. By default all form one group.
+        weights : DataArray, optional
+            Exposures on the rates' labels, with any of their dimensions. The last known year's
+            serve for later years. By default the Dataset's own ``exposure``.
+        variable : str, optional
+            The rates. By default all counts and rates of a Dataset of counts, and otherwise as in
+            ``life_table``.
+        population : str or list of str
+            The dimensions to put together, such as ``["sex", "population"]``.
+        time, age : str
+            The names of those dimensions.
+
+        Returns
+        -------
+        Dataset or DataArray
+            The groups, on a dimension named after ``by``; with no ``by``, on none. A forecast's
+            limits cannot be summed and are left out: ``forecast(of=...)`` gives a group's own.
+
+        Examples
+        --------
+        >>> labels = {"population": ["a", "b", "c"], "coast": ("population", ["E", "W", "W"])}
+        >>> rate = xr.DataArray([0.1, 0.2, 0.4], labels, ["population"])
+        >>> people = rate.copy(data=[50, 300, 100])
+        >>> rate.hdfts.aggregate("coast", weights=people).to_series().round(3).to_dict()
+        {'E': 0.1, 'W': 0.25}
+        """
+        from xhdfts._mortality.aggregating import aggregate
+
+        return aggregate(self._obj, by, weights, variable, population, time, age)
+
+    def improvement(
+        self, variable: Hashable | None = None, *, time: Hashable = "time", age: Hashable = "age"
+    ) -> xr.DataArray:
+        """Give the yearly rate at which death rates fall, ``1 - m(t) / m(t - 1)``.
+
+        Over a step of several years it is the steady yearly fall that gives the same change.
+
+        Parameters
+        ----------
+        variable : str, optional
             As in ``life_table``.
-        age : number or list of numbers
-            The exact age, at which a group must start. A list keeps the age dimension.
-        age_dim : str
-            The name of the age dimension.
+        time, age : str
+            The names of those dimensions.
 
         Returns
         -------
         DataArray
-            Years left to live, on all the other dimensions.
+            A fraction a year, at every time but the first. It is NaN after a rate of zero.
 
         Examples
         --------
-        >>> rate = xr.DataArray([0.1, 0.2, 0.5], coords={"age": [90, 91, 92]})
-        >>> round(float(rate.hdfts.life_expectancy(age=91)), 2)
-        2.55
+        >>> rate = xr.DataArray([0.05, 0.049, 0.049], coords={"time": [2020, 2021, 2022]})
+        >>> rate.hdfts.improvement().to_series().round(3).to_dict()
+        {2021: 0.02, 2022: 0.0}
         """
-        from xhdfts._mortality.tables import life_expectancy
+        from xhdfts._mortality.improvement import improvement
 
-        return life_expectancy(self._obj, variable, age, sex, age_dim)
+        return improvement(self._obj, variable, time, age)

@@ -1,16 +1,17 @@
 """Putting labelled input in order, and running array code along its curves."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
 import xarray as xr
 
-from xhdfts._errors import InputError, Text, Words, either
-from xhdfts._labels.ages import age_positions
+from xhdfts._errors import InputError, Words, either, in_xarray, option
+from xhdfts._labels.ages import age_positions, lower_bound
 from xhdfts._labels.arguments import is_number
 from xhdfts._labels.files import require_whole_files
-from xhdfts._labels.messages import show
+from xhdfts._labels.messages import show, unknown
 from xhdfts._labels.saving import plain_attrs, saveable
 from xhdfts._labels.variables import require_dims
 from xhdfts._numerics.life.standard import OLDEST
@@ -19,10 +20,10 @@ from xhdfts._types import FloatArray, IntArray
 Data = xr.Dataset | xr.DataArray
 Same = TypeVar("Same", bound=Data)
 
-
-def in_xarray(advice: str) -> Text:
-    """Give advice that the command's user has to follow in Python."""
-    return either(python=advice, command=f"In xarray, {advice[0].lower()}{advice[1:]}")
+_OPEN_LABEL = re.compile(r"\+|over|older|above|more|plus|>|≥", re.IGNORECASE)
+# These describe rates, and would mislabel a result in years.
+_RATE_ATTRS = ("units", "standard_name", "valid_range", "valid_min", "valid_max", "actual_range")
+_INTERVAL_ATTRS = ("intervals", "n_samples", "seed")
 
 
 def named_dim(data: Data, role: str, given: Hashable) -> Hashable:
@@ -36,16 +37,21 @@ def named_dim(data: Data, role: str, given: Hashable) -> Hashable:
 def arranged(data: Same, age: Hashable) -> Same:
     """Give the data in order of age, in a form that saves whole."""
     require_dims(data, {"age": [age]})
-    require_whole_files(data)
-    data = cast(Same, saveable(data) if isinstance(data, xr.DataArray) else _saveable_all(data))
+    data = plain(data)
     if not data.sizes[age]:
         raise ValueError(f"The dimension {age!r} is empty. Check the selection that made it.")
     positions = age_positions(data[age])
     if not np.isfinite(positions).all():
         raise InputError(
-            f"{age!r} has a missing or infinite label.", in_xarray("Drop it with .drop_isel().")
+            f"{age!r} has a missing or infinite label.", in_xarray("drop it with .drop_isel().")
         )
     return in_order(data, age, positions)
+
+
+def plain(data: Same) -> Same:
+    """Give the data in a form that saves whole."""
+    require_whole_files(data)
+    return cast(Same, saveable(data) if isinstance(data, xr.DataArray) else _saveable_all(data))
 
 
 def _saveable_all(data: xr.Dataset) -> xr.Dataset:
@@ -63,7 +69,7 @@ def in_order(data: Same, dim: Hashable, keys: Any) -> Same:
         raise InputError(
             f"{dim}={show(data[dim].values[repeats[0]])} repeats, or starts where another label "
             f"starts.",
-            in_xarray(f"Keep one of them, with .drop_duplicates({dim!r}) or .drop_sel()."),
+            in_xarray(f"keep one of them, with .drop_duplicates({dim!r}) or .drop_sel()."),
         )
     return data if (np.diff(order) == 1).all() else cast(Same, data.isel({dim: order}))
 
@@ -73,7 +79,7 @@ def ages_in_years(data: Data, age: Hashable) -> FloatArray:
     if age not in data.coords:
         raise InputError(
             f"{age!r} has no labels.",
-            in_xarray(f"Give the age at which each group starts, with .assign_coords({age}=...)."),
+            in_xarray(f"give the age at which each group starts, with .assign_coords({age}=...)."),
         )
     ages = age_positions(data[age])
     odd = (ages < 0) | (ages > OLDEST) | (data[age].dtype.kind in "mM")
@@ -86,6 +92,57 @@ def ages_in_years(data: Data, age: Hashable) -> FloatArray:
             ),
         )
     return ages
+
+
+def require_time(data: Data, time: Hashable, keyword: str) -> None:
+    """Check that there is a dimension of years, which ``keyword`` names."""
+    if time not in data.dims:
+        raise InputError(
+            unknown("dimension", time, data.dims),
+            "Keep all the years, and name their dimension with " + option(keyword, ...),
+        )
+
+
+def calendar_years(data: Data, time: Hashable) -> FloatArray:
+    """Give the year of each time, from numbers, dates, or text such as ``"1950-1954"``."""
+    labels = data[time].values
+    if labels.dtype.kind == "M":
+        years = labels.astype("M8[Y]").astype(np.int64) + 1970
+    elif labels.dtype.kind in "iuf":
+        years = labels
+    else:
+        years = np.array([getattr(x, "year", None) or lower_bound(str(x)) for x in labels], float)
+    years = years.astype(np.float64)
+    if not np.isfinite(years).all() or (np.diff(np.sort(years)) < 1 - 1e-9).any():
+        raise InputError(
+            f"The labels of {time!r} are not distinct years.",
+            in_xarray("give one curve for each year, and label it with .assign_coords()."),
+        )
+    return np.asarray(years)
+
+
+def ends_open(data: Data, rates: Data, age: Hashable) -> bool:
+    """Tell whether the last group is open; the attribute outlives a selection of ages."""
+    declared = lower_bound(str((rates.attrs | data.attrs).get("open_age", "")))
+    labelled = _OPEN_LABEL.search(str(rates[age].values[-1]))
+    return declared == age_positions(rates[age])[-1] or bool(labelled)
+
+
+def carried(data: Data) -> dict[Hashable, Any]:
+    """Take the attributes that still hold; a life table of a forecast is no forecast Dataset."""
+    stale = (*_RATE_ATTRS, *("xhdfts_result", "title") * ("xhdfts_result" in data.attrs))
+    return {key: x for key, x in plain_attrs(data.attrs).items() if key not in stale}
+
+
+def like_input(data: Data, rates: xr.DataArray) -> Data:
+    """Give new rates in the container that the old came in. A forecast loses its limits."""
+    if isinstance(data, xr.DataArray):
+        return rates
+    attrs = plain_attrs(data.attrs)
+    if rates.name == "forecast" and "lower" in data:
+        attrs = {key: x for key, x in attrs.items() if key not in _INTERVAL_ATTRS}
+        attrs["limits"] = "left out; forecast(of=...) gives limits for what is worked out"
+    return rates.to_dataset().assign_attrs(attrs)
 
 
 def with_open_age(data: Same, start: float) -> Same:
@@ -120,7 +177,7 @@ def real_numbers(data: xr.DataArray) -> xr.DataArray:
     if not isinstance(data.dtype, np.dtype) or data.dtype.kind not in "iuf":
         name = "The array" if data.name is None else repr(data.name)
         raise InputError(
-            f"{name} holds {data.dtype}, not numbers.", in_xarray("Convert it with .astype(float).")
+            f"{name} holds {data.dtype}, not numbers.", in_xarray("convert it with .astype(float).")
         )
     return data
 
@@ -148,9 +205,9 @@ def along(
     return result.transpose(*arrays[0].dims)
 
 
-def require_name(variable: Hashable | None, option: str) -> None:
+def require_name(variable: Hashable | None, keyword: str) -> None:
     """Catch an age given where the variable's name goes."""
     if is_number(variable) or isinstance(variable, list):
         raise ValueError(
-            f"The first argument names a variable. For an age, write {option}={variable!r}."
+            f"The first argument names a variable. For an age, write {keyword}={variable!r}."
         )

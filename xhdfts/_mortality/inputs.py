@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 
 from xhdfts._errors import InputError, Words, either, option
 from xhdfts._labels.ages import lower_bound
+from xhdfts._labels.files import require_whole_files
 from xhdfts._labels.variables import pick_variable
-from xhdfts._mortality.arranging import real_numbers
+from xhdfts._mortality.arranging import plain, real_numbers
 from xhdfts._mortality.guards import Rule, guarded
 from xhdfts._mortality.units import COUNTS as COUNTS
 from xhdfts._mortality.units import PER_YEAR, per_person
 from xhdfts._types import BoolArray, FloatArray
 
 MIN_AGES = 3
+_USUAL = ("rate", "forecast", "mx", "qx")
 
 
 def gaps(curves: FloatArray) -> BoolArray:
@@ -95,10 +97,13 @@ def checked_count(data: xr.Dataset | xr.DataArray, name: Hashable, age: Hashable
     return guarded(real_numbers(pick_variable(data, name, {"age": [age]})), age, COUNT_RULES)
 
 
-def checked_counts(data: xr.Dataset, age: Hashable) -> tuple[xr.DataArray, xr.DataArray]:
+def checked_counts(
+    data: xr.Dataset, age: Hashable, *, strict: bool = True
+) -> tuple[xr.DataArray, xr.DataArray]:
     """Take the deaths and the exposures, in single persons and on the same dimensions."""
     deaths, exposure = xr.broadcast(*(per_person(checked_count(data, x, age)) for x in COUNTS))
-    return guarded(deaths, age, [ZERO_EXPOSURE, MISSING_EXPOSURE], exposure), exposure
+    rules = [x._replace(only_warns=not strict) for x in (ZERO_EXPOSURE, MISSING_EXPOSURE)]
+    return guarded(deaths, age, rules, exposure), exposure
 
 
 def observed_rates(deaths: xr.DataArray, exposure: xr.DataArray) -> xr.DataArray:
@@ -109,15 +114,38 @@ def observed_rates(deaths: xr.DataArray, exposure: xr.DataArray) -> xr.DataArray
     return rates
 
 
-def pick_rates(
-    data: xr.Dataset | xr.DataArray, variable: Hashable | None, age: Hashable
+def rates_or_counts(
+    data: xr.Dataset | xr.DataArray, variable: Hashable | None, age: Hashable, *, strict: bool
 ) -> xr.DataArray:
-    """Take the named variable, or else ``rate``, ``forecast``, ``mx`` or the only one with ages."""
+    """Take the rates, or divide the counts if there are only counts.
+
+    Deaths with no exposure are refused if ``strict``, and otherwise left out with a warning.
+    """
+    require_whole_files(data)
+    wants_counts = variable in (None, "rate") and has_counts(data) and "rate" not in data
+    if not (isinstance(data, xr.Dataset) and wants_counts):
+        return pick_rates(data, variable, age, limits=False)
+    return observed_rates(*checked_counts(plain(data[list(COUNTS)]), age, strict=strict))
+
+
+def pick_rates(
+    data: xr.Dataset | xr.DataArray, variable: Hashable | None, age: Hashable, limits: bool = True
+) -> xr.DataArray:
+    """Take the named variable, or else the first of ``_USUAL``, or the only one with ages."""
     if variable is None and isinstance(data, xr.Dataset):
-        variable = next(
-            (name for name in ("rate", "forecast", "mx") if name in data.data_vars), None
-        )
+        variable = next((name for name in _USUAL if name in data.data_vars), None)
     rates = real_numbers(pick_variable(data, variable, {"age": [age]}))
+    if rates.name in ("lower", "upper") and not limits:
+        raise InputError(
+            f"{rates.name!r} bounds each age on its own, so what is worked out from it bounds "
+            f"nothing.",
+            either(
+                python='For limits, use model.hdfts.forecast(horizon, of="life_expectancy"), or '
+                "any function of the rates as of=...; or take quantiles over the futures of "
+                "model.hdfts.sample(horizon).",
+                command="For limits, forecast with " + option("of", "life_expectancy") + ".",
+            ),
+        )
     if rates.name in COUNTS:
         raise InputError(
             f"{rates.name!r} holds counts, not rates.",

@@ -1,6 +1,5 @@
 """Smoothing labelled death rates, and any other curves."""
 
-import re
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
@@ -11,6 +10,7 @@ import xarray as xr
 from xhdfts._errors import InputError, either, option
 from xhdfts._labels.ages import age_positions, lower_bound
 from xhdfts._labels.arguments import is_number
+from xhdfts._labels.conventions import conforming
 from xhdfts._labels.messages import unknown
 from xhdfts._labels.variables import pick_variable
 from xhdfts._mortality.arranging import (
@@ -18,6 +18,7 @@ from xhdfts._mortality.arranging import (
     ages_in_years,
     along,
     arranged,
+    ends_open,
     in_order,
     named_dim,
     real_numbers,
@@ -47,7 +48,6 @@ _SMOOTHED = {
     "rate": {"long_name": "smoothed death rate", "units": PER_YEAR},
     "probability": {"long_name": "smoothed probability of dying", "units": "1"},
 }
-_OPEN_LABEL = re.compile(r"\+|over|older|above|more|plus|>|≥", re.IGNORECASE)
 _ALL_ZERO = Rule(
     lambda x: (x == 0) & ~(x > 0).any(axis=-1, keepdims=True),
     "zero{s} in curves with no rate above zero, which give no level to smooth towards",
@@ -91,7 +91,7 @@ def smooth_mortality(
     ages = ages_in_years(data, age)
     model = age_model(
         ages,
-        is_open=_ends_open(data, age, ages[-1]),
+        is_open=ends_open(data, data, age),
         monotone_from=np.inf if monotone_from is None else monotone_from,
     )
     name: Hashable
@@ -105,7 +105,12 @@ def smooth_mortality(
         name, rates, attrs = raw.name, smoother(raw, dims, model), raw.attrs
         described = _SMOOTHED[mortality_kind(raw) or "rate"]
     rates.attrs = {**described, **attrs, "long_name": described["long_name"]}
-    return rates if isinstance(data, xr.DataArray) else data.assign({name: rates.variable})
+    result = rates if isinstance(data, xr.DataArray) else data.assign({name: rates.variable})
+    if result[age].dtype.kind in "iuf":
+        labels = result[age].variable.copy(deep=False)
+        labels.attrs = {"units": "year", **labels.attrs}
+        result = result.assign_coords({age: labels})
+    return conforming(result)
 
 
 def _from_counts(data: xr.Dataset, dims: list[Hashable], model: AgeModel) -> xr.DataArray:
@@ -194,12 +199,6 @@ def _time_keys(time: xr.DataArray) -> Any:
     numbers = [lower_bound(label) for label in time.values]
     distinct = None not in numbers and len(set(numbers)) == len(numbers)
     return np.array(numbers) if distinct else time.values
-
-
-def _ends_open(data: Data, age: Hashable, last: float) -> bool:
-    """Tell whether the last group is open; the attribute outlives a selection of ages."""
-    declared = data.attrs.get("open_age", "")
-    return lower_bound(str(declared)) == last or bool(_OPEN_LABEL.search(str(data[age].values[-1])))
 
 
 def _require_ages(data: Data, age: Hashable) -> None:

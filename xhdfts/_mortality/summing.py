@@ -16,7 +16,7 @@ from xhdfts._mortality.units import COUNTS, mortality_kind, scale_of
 Columns = dict[Hashable, xr.DataArray]
 
 RATE_NAMES = re.compile(r"(.*[_ ])?(rates?([_ ]per[_ ].*)?|mx|forecast)", re.IGNORECASE)
-_COUNT_NAMES = (*COUNTS, "population_size", "births")
+COUNT_NAMES = (*COUNTS, "population_size", "births")
 # What providers work out beside the counts, and what holds for no other grouping.
 _BY_PRODUCTS = re.compile(
     r"(?<![a-z])(lower|upper|radius|confidence|error|se|percent|of.total|adjusted|standardi[sz]ed|"
@@ -40,7 +40,7 @@ def sort_variables(data: xr.Dataset, names: Sequence[Hashable]) -> Parts:
     parts = Parts([], [], [], [], [])
     for name in names:
         kind = mortality_kind(data[name])
-        if name in _COUNT_NAMES:
+        if name in COUNT_NAMES:
             parts.counts.append(name)
         elif _BY_PRODUCTS.search(str(name)):
             parts.by_products.append(name)

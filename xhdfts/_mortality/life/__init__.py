@@ -1,0 +1,1 @@
+"""Life tables, period and cohort, and what is worked out from them."""
