@@ -1,0 +1,190 @@
+"""A common trend that settles to a long-run pace, and gaps from it that stay bounded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xhdfts._engine.chunks import Chunks, together
+from xhdfts._engine.panel import Panel, Window
+from xhdfts._engine.running import totals
+from xhdfts._labels.fields import Field
+from xhdfts._methods.base import Fit, Method
+from xhdfts._numerics.coherent import counts, curves, gaps, lifespan, pooling, trend
+from xhdfts._numerics.coherent.grid import HISTORY, Grid, grid_of
+from xhdfts._numerics.gaps import completed
+from xhdfts._types import Arrays, BoolArray, FloatArray
+
+FIELDS = {
+    "common_curve": Field(("time", "age"), "curve of all populations", has_units=True),
+    "common_level": Field(("age",), "last common curve without its noise", has_units=True),
+    "common_change": Field(("lead", "age"), "change from the common level", has_units=True),
+    "gap": Field(("population", "age"), "gap from the common level", has_units=True),
+    "gap_move": Field(("population", "age"), "move that the gap has yet to make", has_units=True),
+    "gap_kept": Field(("lead",), "share of the gap that is left"),
+    "gap_moved": Field(("lead",), "share of the gap's move that is made"),
+    "least_rise": Field(("age",), "least rise from the age before", has_units=True),
+}
+# The memory with which fitted curves follow a population's gap.
+FITTED_MEMORY = 3.0
+
+
+class _Family(NamedTuple):
+    """Tied windows, which are fitted as one: their data, and common curves (label, time, age)."""
+
+    windows: tuple[Window, ...]
+    data: Chunks[Any]
+    common: FloatArray
+    grid: Grid
+
+
+@dataclass(frozen=True)
+class Coherent(Method):
+    """The labels of the dimension ``tie`` share their long-run trend, and inform each other's gaps."""
+
+    name = "coherent"
+    uses_counts = True
+
+    tie: str | None = None
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        """The common course, and the gaps with theirs."""
+        return FIELDS
+
+    def fit(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
+        """Pool the common curves, then how far populations differ, and shrink each chunk's gaps."""
+        tied = {
+            window: tuple(window._replace(group=x) for x in panel.tied(window.group, self.tie))
+            for window in windows
+        }
+        made: dict[Window, Fit] = panel.cached(("tied fits", self), dict)
+        if new := list(dict.fromkeys(tied[window] for window in windows if window not in made)):
+            every = [window for family in new for window in family]
+            made.update(zip(every, self._fit_families(panel, _families(panel, new)), strict=True))
+        return [made[window] for window in windows]
+
+    def predict(self, model: Arrays, horizon: int) -> FloatArray:
+        """Add to the common course what is left of each gap."""
+        leads = np.minimum(np.arange(horizon), len(model["gap_kept"]) - 1)
+        shares = np.stack([model["gap_kept"][leads], model["gap_moved"][leads]], axis=1)
+        future = shares @ np.stack([model["gap"], model["gap_move"]], axis=1)
+        future += model["common_level"] + trend.extended(model["common_change"], horizon)
+        return lifespan.keep_rising(future, model["least_rise"])
+
+    def start(self, model: Arrays, curves: FloatArray) -> FloatArray:
+        """Add each gap to the common level."""
+        return np.asarray(model["common_level"] + model["gap"])
+
+    def fitted(self, model: Arrays, curves: FloatArray) -> FloatArray:
+        """Add to the common curves a running mean of each gap, which ends at the fitted gap."""
+        running = curves - model["common_curve"]
+        for time in range(1, curves.shape[1]):
+            kept = 1 - 1 / min(time + 1, FITTED_MEMORY)
+            running[:, time] += kept * (running[:, time - 1] - running[:, time])
+        running += model["gap"][:, None] - running[:, -1:]
+        return np.asarray(running + model["common_curve"])
+
+    def describe(self, model: Arrays) -> list[dict[str, Any]]:
+        """Give one row, with means over the ages."""
+        change = model["common_change"].mean(axis=1)
+        return [
+            {
+                "first change per step": change[0],
+                "change per step after 50": change[50] - change[49],
+                "gaps left after 50": model["gap_kept"][49],
+            }
+        ]
+
+    def _fit_families(self, panel: Panel, families: Sequence[_Family]) -> list[Fit]:
+        """Give a fit for each window of each family, in their order."""
+        kind: Any = counts if panel.has_counts else curves
+        sums = totals([x.data.map(kind.moments, common=x.common, grid=x.grid) for x in families])
+        shared, local = [], []
+        for (windows, data, common, grid), total in zip(families, sums, strict=True):
+            prior = kind.prior(total, common, grid)
+            found = data.map(kind.fit_gaps, common=common, grid=grid, prior=prior)
+            level, change = trend.fit_trend(common, grid, sexes=self.tie == "sex")
+            kept, moved = gaps.course(prior.variances, common.shape[1], grid, trend.LEADS).T
+            for label, (window, curve) in enumerate(zip(windows, _common(panel, windows), strict=True)):
+                shared.append(
+                    {
+                        "common_curve": curve,
+                        "common_level": level[label],
+                        "common_change": change[label],
+                        "gap_kept": kept,
+                        "gap_moved": moved,
+                        "least_rise": lifespan.least_rise(level[label], grid),
+                    }
+                )
+                local.append(found.map(_own_gaps, panel.included[window.group], label=label))
+        local = panel.keep_if_room(local, 2 * len(panel.ages) * len(local))
+        return list(map(Fit, shared, local))
+
+
+def _families(panel: Panel, tied: Sequence[tuple[Window, ...]]) -> list[_Family]:
+    """Put the last ``HISTORY`` times of tied windows side by side."""
+    _common(panel, [window for windows in tied for window in windows])
+    families = []
+    for windows in tied:
+        common = np.stack(_common(panel, windows))[:, -HISTORY:]
+        masks = together([panel.included[window.group] for window in windows])
+        data: Chunks[Any]
+        if panel.has_counts:
+            data = together([panel.counts(x) for x in windows]).map(_tied_counts, masks)
+        else:
+            observed = together([panel.observed(x) for x in windows])
+            filled = together([panel.curves(x) for x in windows])
+            data = filled.map(_tied_curves, observed, masks, complete=not panel.has_gaps)
+        families.append(_Family(windows, data, common, grid_of(common, panel.ages, panel.step)))
+    return families
+
+
+def _common(panel: Panel, windows: Sequence[Window]) -> list[FloatArray]:
+    """Give each window's common curves (time, age)."""
+    if not panel.has_counts:
+        return panel.mean_curves(windows)
+
+    def pooled(new: list[Window]) -> list[FloatArray]:
+        parts = [
+            panel.counts(x).map(pooling.pooled_counts, *([panel.curves(x)] * panel.has_gaps))
+            for x in new
+        ]
+        return [completed(pooling.common_curves(x, panel.ages)) for x in totals(parts)]
+
+    if panel.has_gaps:
+        return panel.cached_each("pooled", windows, pooled)
+    # A year's curve rests on no later year, so windows that start together share theirs.
+    longest = panel.cached_each("pooled", [x._replace(stop=panel.n_times) for x in windows], pooled)
+    return [curve[: window.length] for curve, window in zip(longest, windows, strict=True)]
+
+
+def _side_by_side(arrays: Sequence[NDArray[Any]], masks: Sequence[BoolArray]) -> NDArray[Any]:
+    """Stack the labels' arrays (population, time, ...), with zeros for masked populations."""
+    shape = arrays[0][:, -HISTORY:].shape[1:]
+    whole = np.zeros((len(masks), len(masks[0]), *shape), arrays[0].dtype)
+    for rows, values, mask in zip(whole, arrays, masks, strict=True):
+        rows[mask] = values[:, -HISTORY:]
+    return whole
+
+
+def _tied_counts(
+    pairs: Sequence[tuple[FloatArray, FloatArray]], masks: Sequence[BoolArray]
+) -> counts.Counts:
+    return counts.Counts(*(_side_by_side(arrays, masks) for arrays in zip(*pairs, strict=True)))
+
+
+def _tied_curves(
+    filled: Sequence[FloatArray],
+    observed: Sequence[FloatArray],
+    masks: Sequence[BoolArray],
+    complete: bool,
+) -> curves.Curves:
+    seen = [np.ones(x.shape[:2], bool) if complete else ~np.isnan(x).all(axis=2) for x in observed]
+    return curves.Curves(_side_by_side(filled, masks), _side_by_side(seen, masks))
+
+
+def _own_gaps(found: gaps.Gaps, included: BoolArray, label: int) -> Arrays:
+    return {"gap": found.now[label, included], "gap_move": found.coming[label, included]}
