@@ -47,7 +47,7 @@ class Coherent(Method):
     name = "coherent"
     uses_counts = True
 
-    tie: str | None = None
+    tie: str | None = "sex"
 
     @property
     def fields(self) -> dict[str, Field]:
@@ -108,7 +108,9 @@ class Coherent(Method):
             found = data.map(kind.fit_gaps, common=common, grid=grid, prior=prior)
             level, change = trend.fit_trend(common, grid, sexes=self.tie == "sex")
             kept, moved = gaps.course(prior.variances, common.shape[1], grid, trend.LEADS).T
-            for label, (window, curve) in enumerate(zip(windows, _common(panel, windows), strict=True)):
+            for label, (window, curve) in enumerate(
+                zip(windows, _common(panel, windows), strict=True)
+            ):
                 shared.append(
                     {
                         "common_curve": curve,

@@ -63,7 +63,10 @@ class LiLee(Method):
 
 def _common_factor(mean: FloatArray) -> Arrays:
     parts = components.decompose(mean[None], np.ones(mean.shape[1]), None, 1)
-    return {"common_pattern": parts["eigenfunctions"][0, 0], "common_index": parts["scores"][0, :, 0]}
+    return {
+        "common_pattern": parts["eigenfunctions"][0, 0],
+        "common_index": parts["scores"][0, :, 0],
+    }
 
 
 def _common_part(model: Arrays) -> FloatArray:

@@ -115,7 +115,9 @@ def fit_gaps(curves: Curves, common: FloatArray, grid: Grid, prior: Prior) -> Ga
     basis, (n_labels, n_populations, n_times, n_ages) = grid.basis(), curves.values.shape
     layers = np.zeros((len(MEMORIES), n_labels, n_populations, n_ages))
     noisiness = np.ones(n_populations)
-    for part, (series, seen) in enumerate(_parts(_coefficients(curves, common, basis), curves.seen)):
+    for part, (series, seen) in enumerate(
+        _parts(_coefficients(curves, common, basis), curves.seen)
+    ):
         _, jitter, known = _jitter(series, seen)
         jitter = np.where(known, jitter, prior.jitter[part])
         found = (layer_weights(n_times, grid) @ series).swapaxes(0, 1) @ prior.into[part]
