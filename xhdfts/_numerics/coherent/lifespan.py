@@ -15,17 +15,17 @@ SETTLING = 0.7
 SETTLING_FADING = 0.9
 # Gains are this much faster at birth, and dwindle to nothing between two old ages.
 INFANT_LEAD, CHILDHOOD = 0.4, 15.0
-TAPER = (75.0, 112.0)
+TAPER = (73.0, 111.0)
 # The years of age by which that taper, and a panel's own pattern of gains, move up in a year.
 TAPER_AGEING = 0.15
 PATTERN_AGEING = 0.7
 # The share of its own pattern that an unsteady panel keeps, and how that fades in a year.
-PATTERN_KEPT = 0.5
+PATTERN_KEPT = 0.6
 PATTERN_FADING = 0.97
 # A cohort's gain is what its age gained beyond the ages within about this many years.
 COHORT_WIDTH = 12.0
 COHORT_MEMORY = 10.0
-COHORT_KEPT = 0.8
+COHORT_KEPT = 0.6
 COHORT_FADING = 0.97
 # Cohorts start to show their own pace between these ages.
 COHORT_AGES = (20.0, 40.0)

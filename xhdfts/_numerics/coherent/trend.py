@@ -11,9 +11,9 @@ from xhdfts._types import FloatArray
 # The course is worked out for this many steps. After them, the last change repeats.
 LEADS = 100
 LONG_MEMORY = 30.0
-RECENT_MEMORY = 4.5
+RECENT_MEMORY = 4.0
 # The share of the recent pace that is left after each year.
-RECENT_FADING = 0.9
+RECENT_FADING = 0.91
 # How much of the recent pace counts at first: what the labels share, and what is each one's own.
 RECENT_SHARED = 0.9
 RECENT_OWN = 0.7
