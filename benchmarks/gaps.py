@@ -40,7 +40,9 @@ def hidden() -> None:
             x.hdfts.backtest(missing="skip", **plan).mafe.mean(["sex", "population", "horizon"])
             for x in (data, *(with_holes(data, seed) for seed in range(SEEDS)))
         ]
-        for method, ratios in zip(METHODS, np.transpose(errors[1:]) / errors[0].values[:, None], strict=True):
+        for method, ratios in zip(
+            METHODS, np.transpose(errors[1:]) / errors[0].values[:, None], strict=True
+        ):
             print(f"  {name:10} {method:9} mean {ratios.mean():.3f}  {ratios.round(3)}")
 
 

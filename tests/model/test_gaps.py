@@ -116,6 +116,25 @@ def test_the_last_excess_fades_by_the_recovery(method, recovery):
     np.testing.assert_allclose(excess[4], 5 * (1 - recovery) * left, atol=1e-6)
 
 
+@pytest.mark.parametrize("forecaster", ["arima", "drift", "ets", "var"])
+@pytest.mark.parametrize("method", ["hdfts", "independent"])
+def test_excluded_last_years_are_crossed_by_the_forecast_from_before_them(method, forecaster):
+    data, options = panel(3, 16, 4), {"forecaster": forecaster, "n_components": 1}
+    marks = (data.time > 2003) & (data.population != "p1")
+    found = point(data, method, exclude=marks, recovery=1, **options)
+    expected = point(data[:, :-2], method, 6, **options)[:, 2:]
+    if method == "independent":
+        expected[1] = point(data, method, **options)[1]
+    assert_same(found, expected)
+
+
+@pytest.mark.parametrize("jump_off", ["fitted", "observed"])
+def test_with_no_recovery_the_forecast_sets_out_from_the_excluded_curve(jump_off):
+    data = panel()
+    found = point(data, "mean", 1, jump_off, exclude=2009, recovery=0)
+    np.testing.assert_allclose(found[:, 0], data[:, -1])
+
+
 @every_method
 def test_jumping_off_from_the_observed_curve_shifts_every_step_alike(method):
     data = panel()

@@ -13,6 +13,7 @@ from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.cleaning import in_units as in_units
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.running import persist, totals
+from xhdfts._engine.surveys import Survey, surveyed
 from xhdfts._errors import InputError, either, option
 from xhdfts._numerics import gaps
 from xhdfts._types import Arrays, BoolArray, FloatArray
@@ -110,15 +111,16 @@ class Panel:
     @property
     def has_gaps(self) -> bool:
         """Whether any cell is skipped or excluded. Finding out may take one pass."""
-        return bool(self.courses)
+        return bool(self.surveys)
 
     @cached_property
-    def courses(self) -> list[FloatArray]:
-        """Each group's common course (time, age), with NaN; none if the curves are complete."""
-        if not self.skip and not self.inputs.excluded:
+    def surveys(self) -> list[Survey]:
+        """What each group's gaps are like; none if the curves are complete."""
+        marks = self.inputs.excluded
+        if not self.skip and not marks:
             return []
-        found = totals([part.map(gaps.links) for part in self._observed], gaps.merge_links)
-        return [gaps.chained(x) for x in found] if any(x.n_missing for x in found) else []
+        excluded = [self.select(x, group) for group, x in enumerate(marks)]
+        return surveyed(self._observed, excluded)
 
     def cached(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Make something once for all the origins and methods of a call; lead the key by a name."""
@@ -145,6 +147,15 @@ class Panel:
     def after(self, window: Window, steps: int) -> Window:
         """Give the times that follow a window: ``steps`` of them, or as many as there are."""
         return Window(window.group, window.stop, min(window.stop + steps, self.n_times))
+
+    def settled(self, window: Window) -> Window:
+        """Cut off the last times at which most populations are excluded; at most half the times."""
+        stop = window.stop
+        if self.has_gaps:
+            shocked = self.surveys[window.group].mostly_excluded
+            while shocked[stop - 1] and stop - window.start > max(2, window.length / 2):
+                stop -= 1
+        return window._replace(stop=stop)
 
     def require_curves(self) -> None:
         """Raise for a model that was saved without its data."""
@@ -174,7 +185,7 @@ class Panel:
 
     def course(self, window: Window) -> FloatArray:
         """Give the complete common course (time, age) of a window that may have gaps."""
-        course = self.courses[window.group][window.start : window.stop]
+        course = self.surveys[window.group].course[window.start : window.stop]
         return self.cached(("course", window), lambda: gaps.completed(course, self.cycle))
 
     def following(self, window: Window, steps: int) -> Chunks[FloatArray]:

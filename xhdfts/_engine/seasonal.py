@@ -16,7 +16,7 @@ class WithoutSeason(Panel):
 
     def __init__(self, panel: Panel, season: int, rule: Rule) -> None:
         # The data, the masks and the room for refits stay shared.
-        vars(self).update(vars(panel), courses=panel.courses)
+        vars(self).update(vars(panel), surveys=panel.surveys)
         self.cycle, self._rule, self._cache = season, rule, {}
 
     @property

@@ -40,6 +40,19 @@ class Forecaster(ABC):
     def forecast(self, series: FloatArray, parameters: Arrays, horizon: int) -> FloatArray:
         """Continue the series (batch, series, horizon)."""
 
+    def carried_on(
+        self, series: FloatArray, parameters: Arrays, steps: int
+    ) -> tuple[FloatArray, Arrays]:
+        """Lengthen the series by their own forecasts, which then go on as they would have."""
+        if not steps:
+            return series, parameters
+        ahead = self.forecast(series, parameters, steps)
+        return np.concatenate([series, ahead], axis=-1), self._after(parameters, steps)
+
+    def _after(self, parameters: Arrays, steps: int) -> Arrays:
+        """Move on any state that the parameters hold."""
+        return parameters
+
     @abstractmethod
     def responses(self, parameters: Arrays, horizon: int) -> FloatArray:
         """Give the effect of a standard normal shock after each lag (batch, lag, series, shock)."""

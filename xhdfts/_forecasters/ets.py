@@ -46,6 +46,11 @@ class Ets(Forecaster):
         future: FloatArray = parameters["ets_level"][..., None] + growth
         return future
 
+    def _after(self, parameters: Arrays, steps: int) -> Arrays:
+        level = self.forecast(np.empty(0), parameters, steps)[..., -1]
+        trend = parameters["ets_trend"] * parameters["ets_damping"] ** steps
+        return parameters | {"ets_level": level, "ets_trend": trend}
+
     def responses(self, parameters: Arrays, horizon: int) -> FloatArray:
         """Follow a shock through the level and the trend."""
         alpha, beta = parameters["ets_alpha"][..., None], parameters["ets_beta"][..., None]

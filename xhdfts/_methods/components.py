@@ -43,12 +43,16 @@ def compose(model: Arrays, scores: FloatArray) -> FloatArray:
 
 
 def decomposed(
-    step: Callable[..., Arrays], panel: Panel, windows: Sequence[Window], counts: Sequence[int]
+    step: Callable[..., Arrays],
+    panel: Panel,
+    windows: Sequence[Window],
+    counts: Sequence[int],
+    *others: Sequence[Chunks[FloatArray]],
 ) -> list[Chunks[Arrays]]:
-    """Call ``step(curves, count=count)`` on each window, and keep the results if they fit."""
+    """Call ``step(curves, *others, count=count)`` on each window; keep the results if they fit."""
     parts, n_values = [], 0
-    for window, count in zip(windows, counts, strict=True):
-        parts.append(panel.curves(window).map(step, count=count))
+    for window, count, *more in zip(windows, counts, *others, strict=True):
+        parts.append(panel.curves(window).map(step, *more, count=count))
         n_values += count * window.length + (count + 1) * len(panel.ages)
     return panel.keep_if_room(parts, n_values)
 

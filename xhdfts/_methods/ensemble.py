@@ -92,7 +92,7 @@ class Ensemble(Method):
 
     def start(self, model: Arrays, curves: FloatArray) -> FloatArray:
         """Average the paper's last fitted curves and the trends' levels."""
-        each = np.concatenate([PAPER.fitted(model, curves)[:, -1:], model["trend_level"]], axis=1)
+        each = np.concatenate([PAPER.start(model, curves)[:, None], model["trend_level"]], axis=1)
         return _average(model, each[:, :, None])[:, 0]
 
     def describe(self, model: Arrays) -> list[dict[str, Any]]:

@@ -62,16 +62,20 @@ class Hdfts(Method):
         return self.series_model.labels
 
     def fit(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
-        """Decompose each chunk, pool a summary of the scores, and give each chunk its loadings."""
-        counts = components.counts_for(self.n_components, self.fve, panel, windows, self._weights)
+        """Decompose each chunk, pool a summary of the scores, and give each chunk its loadings.
+
+        Invented curves must not choose the factors' models. So last times that are mostly
+        excluded are not fitted, and the factors cross them by their own forecasts.
+        """
+        settled = [panel.settled(window) for window in windows]
+        counts = components.counts_for(self.n_components, self.fve, panel, settled, self._weights)
         step = partial(self._decompose, widths=panel.widths)
-        parts = components.decomposed(step, panel, windows, counts)
+        parts = components.decomposed(step, panel, settled, counts)
         summaries = totals([part.map(_summarise) for part in parts], _merge)
+        jobs = [(summary, x.length) for summary, x in zip(summaries, windows, strict=True)]
         return [
-            Fit(shared, part.map(_load, projector=projector))
-            for part, (shared, projector) in zip(
-                parts, in_parallel(self._pool, summaries), strict=True
-            )
+            Fit(shared, part.map(_load, projector=projector, factors=factor_series(shared)))
+            for part, (shared, projector) in zip(parts, in_parallel(self._pool, jobs), strict=True)
         ]
 
     def predict(self, model: Arrays, horizon: int) -> FloatArray:
@@ -82,6 +86,10 @@ class Hdfts(Method):
     def fitted(self, model: Arrays, curves: FloatArray) -> FloatArray:
         """Turn the factors into curves."""
         return _curves(model, factor_series(model))
+
+    def start(self, model: Arrays, curves: FloatArray) -> FloatArray:
+        """Turn the last factors into curves."""
+        return _curves(model, factor_series(model)[..., -1:])[:, 0]
 
     def describe(self, model: Arrays) -> list[dict[str, Any]]:
         """Give a row for each component."""
@@ -114,8 +122,9 @@ class Hdfts(Method):
         parts = components.decompose(curves, widths, weights, count)
         return parts | {"bandwidth": np.full(len(curves), bandwidth)}
 
-    def _pool(self, summaries: FloatArray) -> tuple[Arrays, FloatArray]:
-        """Fit the factors from summaries (component, row, time); also return their projector."""
+    def _pool(self, job: tuple[FloatArray, int]) -> tuple[Arrays, FloatArray]:
+        """From summaries (component, row, time), give factors of a length, and their projector."""
+        summaries, n_times = job
         rule: Any = self.fve if self.n_factors is None else self.n_factors
         rules = rule if isinstance(rule, tuple) else [rule] * len(summaries)
         models = [factor_model(x, self.lags, r) for x, r in zip(summaries, rules, strict=True)]
@@ -126,10 +135,13 @@ class Hdfts(Method):
             "factors_kept": np.array([x.n_kept for x in models]),
         }
         if callable(self.kernel):
-            n_times = summaries.shape[-1]
             bandwidth = self._fixed_bandwidth(n_times)
             shared["kernel_weights"] = lag_weights(self.kernel, bandwidth, n_times)
-        shared |= self.series_model.fit(factor_series(shared))
+        forecaster, series = self.series_model, factor_series(shared)
+        series, parameters = forecaster.carried_on(
+            series, forecaster.fit(series), n_times - series.shape[-1]
+        )
+        shared |= parameters | {"factors": series.transpose(2, 0, 1)}
         return shared, stack_padded([x.projector for x in models])
 
 
@@ -151,8 +163,11 @@ def _merge(summaries: list[FloatArray]) -> FloatArray:
     return compress(np.concatenate(summaries, axis=1))
 
 
-def _load(part: Arrays, projector: FloatArray) -> Arrays:
+def _load(part: Arrays, projector: FloatArray, factors: FloatArray) -> Arrays:
     loadings = part["scores"].transpose(2, 0, 1) @ projector
+    if (crossed := factors[..., projector.shape[1] :]).size:
+        later = (loadings @ crossed).transpose(1, 2, 0)
+        part = part | {"scores": np.concatenate([part["scores"], later], axis=1)}
     return part | {"loadings": loadings.transpose(1, 0, 2)}
 
 

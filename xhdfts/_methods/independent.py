@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from xhdfts._engine.cleaning import has_data
 from xhdfts._engine.panel import Panel, Window
 from xhdfts._forecasters import make_forecaster
 from xhdfts._forecasters.base import Forecaster
@@ -52,9 +53,14 @@ class ScoreMethod(Method):
             row["fell back"] = share
         return rows
 
-    def _fit_chunk(self, curves: FloatArray, widths: FloatArray, count: int) -> Arrays:
-        parts = components.decompose(curves, widths, None, count)
-        return parts | self.series_model.fit(np.ascontiguousarray(parts["scores"].mT))
+    def _fit_chunk(
+        self, curves: FloatArray, widths: FloatArray, count: int, crossed: int = 0
+    ) -> Arrays:
+        """Fit all but the last ``crossed`` times, which the scores cross by their forecasts."""
+        parts = components.decompose(curves[:, : curves.shape[1] - crossed], widths, None, count)
+        forecaster, series = self.series_model, np.ascontiguousarray(parts["scores"].mT)
+        series, parameters = forecaster.carried_on(series, forecaster.fit(series), crossed)
+        return parts | parameters | ({"scores": series.mT} if crossed else {})
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,21 @@ class Independent(ScoreMethod):
     def fit(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
         """Fit each chunk on its own."""
         counts = components.counts_for(self.n_components, self.fve, panel, windows)
-        step = partial(self._fit_chunk, widths=panel.widths)
-        parts = components.decomposed(step, panel, windows, counts)
+        step = partial(self._fit_settled, widths=panel.widths)
+        tails = [
+            panel.following(y, x.stop - y.stop)
+            for x, y in zip(windows, map(panel.settled, windows), strict=True)
+        ]
+        parts = components.decomposed(step, panel, windows, counts, tails)
         return [Fit({}, part) for part in parts]
+
+    def _fit_settled(
+        self, curves: FloatArray, tail: FloatArray, widths: FloatArray, count: int
+    ) -> Arrays:
+        """Keep invented last curves from choosing the models of the populations that have them."""
+        if not tail.size or (seen := has_data(tail)).all():
+            return self._fit_chunk(curves, widths, count)
+        whole = self._fit_chunk(curves[seen], widths, count)
+        cut = self._fit_chunk(curves[~seen], widths, count, tail.shape[1])
+        order = np.argsort(np.argsort(~seen, kind="stable"))
+        return {key: np.concatenate([whole[key], cut[key]])[order] for key in whole}

@@ -17,7 +17,7 @@ from xhdfts._labels.fields import Field
 from xhdfts._labels.messages import unknown
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics import gaps
-from xhdfts._types import Arrays, BoolArray, FloatArray
+from xhdfts._types import Arrays, BoolArray, FloatArray, IntArray
 
 RECOVERY = 0.5
 EXCESS = Field(("population", "age"), "excess left from the last excluded curve", has_units=True)
@@ -43,25 +43,18 @@ def is_from_observed(jump_off: object) -> bool:
 def with_excess(
     method: Method, panel: Panel, windows: Sequence[Window], fits: Sequence[Fit], recovery: float
 ) -> list[Fit]:
-    """Add how far each population stands from its course, if its last curve is excluded."""
+    """Add how far each population stands from its trend, if its last curve is excluded."""
     if not panel.inputs.excluded:
         return list(fits)
-    result = []
+    view, result = method.view(panel), []
     for window, fit in zip(windows, fits, strict=True):
-        given = (panel.inputs.values, panel.inputs.excluded, panel.included)
-        excess = (
-            method.view(panel)
-            .filled(window)
-            .map(
-                _excess,
-                *(x[window.group] for x in given),
-                start=window.start,
-                log=panel.log,
-                recovery=recovery,
-            )
-        )
-        local = fit.adding("excess", excess).local
-        result.append(Fit(fit.shared | {"recovery": np.array(recovery)}, local))
+        fit = Fit(fit.shared | {"recovery": np.array(recovery)}, fit.local)
+        given = [
+            x[window.group] for x in (panel.inputs.values, panel.inputs.excluded, panel.included)
+        ]
+        last = view.filled(window).map(_last_excluded, *given, start=window.start, log=panel.log, settled=panel.settled(window).length)
+        excess = fit.map(_excess, view.curves(window), last, method=method)
+        result.append(fit.adding("excess", excess))
     return result
 
 
@@ -78,32 +71,48 @@ def with_jump(
             seen = panel.observed(window)
             jump = jump.map(_carried, seen, view.filled(window), course=view.course(window))
         result.append(fit.adding("jump", jump))
-    return result
+    # The trend has moved, and with it the excess.
+    return with_excess(method, panel, windows, result, float(fits[0].shared.get("recovery", 1)))
 
 
-def _excess(
+def _last_excluded(
     filled: FloatArray,
     values: NDArray[np.number],
     excluded: BoolArray,
     included: BoolArray,
     start: int,
     log: bool,
-    recovery: float,
-) -> FloatArray:
-    n_times = filled.shape[1]
+    settled: int,
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """Find the populations whose record ends on an excluded curve, or after ``settled`` times.
+
+    Gives their rows, the steps since then, and that curve less the one that stands in for it.
+    """
+    last = filled.shape[1] - 1
     values, excluded = (
-        cleaning.unmasked(x[:, start : start + n_times], included) for x in (values, excluded)
+        cleaning.unmasked(x[:, start : start + last + 1], included) for x in (values, excluded)
     )
-    excess = np.zeros_like(filled[:, -1])
-    rows = np.flatnonzero(excluded.any(axis=1))
-    since = np.argmin(np.isnan(values[rows]).all(axis=2)[:, ::-1], axis=1)
-    ends_so = excluded[rows, n_times - 1 - since]
-    rows, since = rows[ends_so], since[ends_so]
-    last = values[rows, n_times - 1 - since].astype(np.float64)
+    since, searching = np.zeros(len(values), np.int64), np.arange(len(values))
+    for step in range(last):
+        searching = searching[np.isnan(values[searching, last - step]).all(axis=1)]
+        since[searching] += 1
+    rows = np.flatnonzero(excluded[np.arange(len(values)), last - since] | (last - since >= settled))
+    curves = values[rows, last - since[rows]].astype(np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):
-        distance = (np.log(last) if log else last) - filled[rows, n_times - 1 - since]
-    # A record that ended early has been recovering since.
-    excess[rows] = np.where(np.isfinite(distance), distance, 0) * (1 - recovery) ** since[:, None]
+        distance = (np.log(curves) if log else curves) - filled[rows, last - since[rows]]
+    return rows, since[rows], distance
+
+
+def _excess(
+    model: Arrays, curves: FloatArray, last: tuple[IntArray, IntArray, FloatArray], method: Method
+) -> FloatArray:
+    rows, since, distance = last
+    excess = np.zeros_like(curves[:, -1])
+    if rows.size:
+        distance = distance + (_from_start(model, curves, method) - model.get("jump", 0))[rows]
+        # A record that ended early has been recovering since.
+        left = (1 - model["recovery"]) ** since[:, None]
+        excess[rows] = np.where(np.isfinite(distance), distance, 0) * left
     return excess
 
 

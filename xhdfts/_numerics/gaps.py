@@ -24,12 +24,14 @@ FIRST = 2**62
 class Links(NamedTuple):
     """For each cell (time, age), the changes into it over the shortest lag that anyone has.
 
-    Where all values are the first of their populations, ``total`` is their sum.
+    Where all values are the first of their populations, ``total`` is their sum. ``n_seen`` counts
+    the populations that have any value at each time.
     """
 
     lag: IntArray
     total: FloatArray
     present: IntArray
+    n_seen: IntArray
     n_missing: int
 
 
@@ -37,8 +39,9 @@ def links(curves: FloatArray) -> Links:
     """Summarise curves (population, time, age), which may hold NaN."""
     shape = curves.shape[1:]
     lag, total, count = np.full(shape, FIRST), np.zeros(shape), np.zeros(shape, np.int64)
-    n_missing = _link(_frozen(curves), lag, total, count)
-    return Links(lag, total, count, n_missing)
+    n_seen = np.zeros(shape[0], np.int64)
+    n_missing = _link(_frozen(curves), lag, total, count, n_seen)
+    return Links(lag, total, count, n_seen, n_missing)
 
 
 def merge_links(parts: list[Links]) -> Links:
@@ -48,6 +51,7 @@ def merge_links(parts: list[Links]) -> Links:
         lag,
         np.sum([np.where(x.lag == lag, x.total, 0.0) for x in parts], axis=0),
         np.sum([np.where(x.lag == lag, x.present, 0) for x in parts], axis=0),
+        np.sum([x.n_seen for x in parts], axis=0),
         sum(x.n_missing for x in parts),
     )
 
@@ -97,7 +101,9 @@ def _frozen(curves: FloatArray) -> FloatArray:
 
 
 @compiled
-def _link(curves: FloatArray, lags: IntArray, totals: FloatArray, counts: IntArray) -> int:
+def _link(
+    curves: FloatArray, lags: IntArray, totals: FloatArray, counts: IntArray, n_seen: IntArray
+) -> int:
     n_populations, n_times, n_ages = curves.shape
     seen, value = np.empty(n_ages, np.int64), np.empty(n_ages)
     n_missing = 0
@@ -105,6 +111,7 @@ def _link(curves: FloatArray, lags: IntArray, totals: FloatArray, counts: IntArr
         for age in range(n_ages):
             seen[age], value[age] = -1, 0.0
         for t in range(n_times):
+            before = n_missing
             for age in range(n_ages):
                 x = curves[i, t, age]
                 if np.isnan(x):
@@ -117,6 +124,7 @@ def _link(curves: FloatArray, lags: IntArray, totals: FloatArray, counts: IntArr
                     totals[t, age] += x - value[age]
                     counts[t, age] += 1
                 seen[age], value[age] = t, x
+            n_seen[t] += n_missing - before < n_ages
     return n_missing
 
 
