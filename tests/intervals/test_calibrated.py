@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from scipy import stats
+from scipy.ndimage import gaussian_filter1d
 
 import xhdfts
 from tests.panels import assert_same, labelled, panel
@@ -40,12 +41,14 @@ def test_limits_follow_the_documented_rule(n_times, first, measured):
         typical.append(np.average(missed, axis=0, weights=[(t - first + 1) ** 2 for t in origins]))
     typical = np.stack(typical, axis=1)
     profile = np.mean([own / own.mean() for own in typical], axis=0)
+    lasting = gaussian_filter1d(1 - (profile[0] / profile.max(axis=0)) ** 2, 0.8, truncate=10)
     student = stats.t(8)
     factor = student.ppf(0.9) / student.expect(abs) * (1 + 0.5 / (n_times - first))
     for found, own in zip(half_widths(data, 12), typical, strict=True):
         size = np.sqrt(own.mean() * own.mean(axis=0) / profile.mean(axis=0))
         for step in range(1, 13):
-            shape = profile[:step].max(axis=0) * np.sqrt(max(step / measured, 1))
+            trend = 1 + 1.5 * lasting * max(step - measured, 0) / n_times
+            shape = profile[:step].max(axis=0) * np.sqrt(max(step / measured, 1) * trend)
             np.testing.assert_allclose(found[step - 1], factor * size * shape, rtol=1e-6)
 
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window, in_units
+from xhdfts._errors import warn
 from xhdfts._methods.base import Fit, Method
+from xhdfts._numerics.uncertainty.distances import sample_quantiles
 from xhdfts._types import FloatArray
 
 ALL = slice(None)
@@ -91,14 +93,9 @@ class Intervals(ABC):
         """Describe what follows each fitted window, from nothing outside that window."""
 
 
-def sample_quantiles(draws: FloatArray, probabilities: FloatArray) -> FloatArray:
-    """Interpolate quantiles (probability, ...) of draws (..., sample), sorting them in place."""
-    # A vectorised sort is several times as fast as the partitions that np.quantile makes.
-    draws.sort()
-    position = probabilities * (draws.shape[-1] - 1)
-    below, above = (
-        draws[..., np.floor(position).astype(int)],
-        draws[..., np.ceil(position).astype(int)],
+def warn_of_no_errors() -> None:
+    """Say why limits are NaN."""
+    warn(
+        "Too few of the latest curves were observed to measure any past error, so limits are NaN.",
+        "Leave the unobserved times off the end, or exclude fewer.",
     )
-    found: FloatArray = np.minimum(below + (position % 1) * (above - below), above)
-    return np.moveaxis(found, -1, 0)

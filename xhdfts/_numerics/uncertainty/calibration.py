@@ -1,17 +1,18 @@
-"""From a method's errors at past origins to the distribution of its next ones.
+"""From a method's errors at past origins to the size of its next ones.
 
-Past errors come as one array (population, step, age) for each origin, oldest first and one time
-apart, so the last origin has only its first step. The next error is Student's t. Its scale is a
-profile over steps and ages, which all populations share, times the population's own size by age.
+Past errors come as (population, step, origin, age), with origins oldest first and one time apart,
+so the last origin has only its first step. They are zero where a step lies beyond the data, and
+NaN where it was not observed. The next error is Student's t. Its scale is a profile over steps and
+ages, which all populations share, times the population's own size by age.
 """
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import stdtrit
 
-from xhdfts._types import FloatArray
+from xhdfts._numerics.uncertainty.records import any_known
+from xhdfts._types import Arrays, BoolArray, FloatArray
 
 MAX_ORIGINS = 24
 DEGREES = 8
@@ -30,89 +31,86 @@ def measured_steps(n_origins: int) -> int:
     return math.ceil(n_origins / 3)
 
 
-def typical_errors(errors: Sequence[FloatArray]) -> FloatArray:
-    """Give the weighted mean absolute error (population, measured step, age)."""
-    weights = _origin_weights(len(errors))
-    typical = np.zeros((len(errors[0]), len(weights), errors[0].shape[-1]))
+def side_by_side(errors: Sequence[FloatArray]) -> FloatArray:
+    """Join each origin's errors (population, step, age), without those that end after the last."""
+    n_origins, steps = len(errors), measured_steps(len(errors))
+    joined = np.zeros((len(errors[0]), steps, n_origins, errors[0].shape[-1]))
     for origin, each in enumerate(errors):
-        steps = min(len(weights), len(errors) - origin)
-        typical[:, :steps] += weights[:steps, origin, None] * np.abs(each[:, :steps])
-    return typical
+        reach = min(steps, n_origins - origin)
+        joined[:, :reach, origin] = each[:, :reach]
+    return joined
 
 
-def profile_sum(errors: Sequence[FloatArray]) -> FloatArray:
-    """Sum the populations' typical errors (measured step, age), each relative to its own mean."""
-    typical = typical_errors(errors)
-    return np.asarray(_divide(typical, typical.mean(axis=(1, 2), keepdims=True)).sum(axis=0))
+def profile_sums(errors: FloatArray) -> Arrays:
+    """Sum over populations what ``pooled_profile`` needs."""
+    typical, known = _typical_errors(errors)
+    sizes = divide(typical.sum(axis=(1, 2)), known.sum(axis=(1, 2)))
+    return {
+        "relative": divide(typical, sizes[:, None, None]).sum(axis=0),
+        "known": known.sum(axis=0),
+        "log_sizes": np.log(sizes[sizes > 0]).sum(),
+        "n_sizes": np.sum(sizes > 0),
+    }
 
 
-def error_scales(errors: Sequence[FloatArray], profile: FloatArray) -> FloatArray:
-    """Give the scale of t (population, measured step, age), from the whole panel's profile."""
-    profile = _divide(profile, profile.mean())
-    by_age = typical_errors(errors).mean(axis=1, keepdims=True)
+def pooled_profile(sums: Arrays) -> tuple[FloatArray, float]:
+    """Give the profile (step, age), whose mean is 1, and the size of a usual population."""
+    known = sums["known"] > 0
+    if not known.any():
+        return np.full(known.shape, np.nan), np.nan
+    profile = divide(sums["relative"], sums["known"])
+    if not known.all():
+        profile = np.where(known, profile, _by_step_and_age(profile, known))
+    size = np.exp(sums["log_sizes"] / sums["n_sizes"]) if sums["n_sizes"] else 0.0
+    return divide(profile, profile.mean()), float(size)
+
+
+def error_scales(errors: FloatArray, profile: FloatArray, usual_size: float) -> FloatArray:
+    """Give the scale of t (population, step, age). What a population never met, it borrows."""
+    typical, known = _typical_errors(errors)
+    own, expected = typical.sum(axis=1), (known * profile).sum(axis=1)
+    overall = divide(own.sum(axis=1), expected.sum(axis=1))[:, None]
+    overall[~known.any(axis=(1, 2))] = usual_size
+    by_age = np.where(known.any(axis=1), divide(own, expected), overall)
     # One age's few errors are noisy, so its size goes halfway to the population's, in logarithms.
-    size = np.sqrt(_divide(by_age, profile.mean(axis=0)))
-    size *= np.sqrt(by_age.mean(axis=-1, keepdims=True))
+    size = np.sqrt(by_age) * np.sqrt(overall)
     # A scale that was estimated covers less than the true one would.
-    allowance = 1 + 1 / (2 * len(errors))
-    scales: FloatArray = size * np.maximum.accumulate(profile) * (allowance / _MEAN_ABSOLUTE_T)
+    n_origins = (any_known(errors) & _reached(errors.shape[2])).any(axis=1).sum(axis=1)
+    size *= (1 + 1 / np.maximum(2 * n_origins, 1))[:, None] / _MEAN_ABSOLUTE_T
+    scales: FloatArray = size[:, None] * np.maximum.accumulate(profile)
     return scales
 
 
-def error_quantiles(scales: FloatArray, probabilities: FloatArray, horizon: int) -> FloatArray:
-    """Give the next errors' quantiles (population, probability, horizon, age)."""
-    measured = scales.shape[1]
-    growth = np.sqrt(np.maximum(np.arange(1, horizon + 1) / measured, 1))
-    scales = scales[:, measured_step_of(horizon, measured)] * growth[:, None]
-    quantiles: FloatArray = stdtrit(DEGREES, probabilities)[:, None, None] * scales[:, None]
-    return quantiles
-
-
-def measured_step_of(horizon: int, measured: int) -> list[int]:
-    """Give the index of the measured step that each step ahead is built on."""
-    return [min(step, measured - 1) for step in range(horizon)]
-
-
-def error_patterns(errors: Sequence[FloatArray], scales: FloatArray) -> FloatArray:
-    """Rescale one population's errors (step, age) to patterns (measured step, age, pattern).
-
-    Each cell's vector over patterns has the length ``scales``, so its product with
-    ``multipliers`` has the right distribution, and cells move together as their errors did.
-    """
-    # Only origins that reach every step: the others would make the steps look less alike.
-    whole = errors[: len(errors) - len(scales) + 1]
-    patterns = np.stack([each[: len(scales)] for each in whole], axis=-1)
-    # A cell can borrow a scale from other steps without having had an error at this one.
-    patterns[~patterns.any(axis=-1)] = 1.0
-    patterns *= _divide(scales, np.linalg.norm(patterns, axis=-1))[..., None]
-    return patterns
-
-
-def multipliers(n_origins: int, horizon: int, n_samples: int, seed: int) -> FloatArray:
-    """Draw multivariate t (horizon, pattern, sample), the same for every measured step.
-
-    Later steps add to it as a random walk does, so their variance is in proportion to the step.
-    """
-    rng = np.random.default_rng(seed)
-    spread = np.sqrt(DEGREES / rng.chisquare(DEGREES, n_samples))
-    measured = measured_steps(n_origins)
-    shape = (1 + max(horizon - measured, 0), n_origins - measured + 1, n_samples)
-    shocks = rng.standard_normal(shape)
-    shocks[1:] /= np.sqrt(measured)
-    walks: FloatArray = shocks.cumsum(axis=0) * spread
-    return walks[np.maximum(np.arange(horizon) + 1 - measured, 0)]
-
-
-def _origin_weights(n_origins: int) -> FloatArray:
-    """Weight the origins that reach each measured step (step, origin) by their rank, squared.
-
-    Late origins had the most data, and are nearest to the present.
-    """
-    ranks = np.arange(1.0, n_origins + 1)
-    weights = ranks**2 * (ranks + np.arange(measured_steps(n_origins))[:, None] <= n_origins)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
-
-
-def _divide(values: FloatArray, by: FloatArray) -> FloatArray:
+def divide(values: FloatArray, by: FloatArray) -> FloatArray:
     """Divide values that are zero wherever the divisor is."""
     return values / np.where(by > 0, by, 1.0)
+
+
+def _typical_errors(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Give the weighted sum of absolute errors (population, step, age), and the weight in it."""
+    ranks = np.arange(1.0, errors.shape[2] + 1)
+    # Late origins had the most data, and are nearest to the present.
+    weights = ranks**2 * _reached(len(ranks))
+    weights = (weights / weights.sum(axis=1, keepdims=True))[:, None]
+    typical = (weights @ np.abs(errors))[:, :, 0]
+    if not np.isnan(typical).any():
+        return typical, np.ones_like(typical)
+    seen = ~np.isnan(errors)
+    return (weights @ np.where(seen, np.abs(errors), 0))[:, :, 0], (weights @ seen)[:, :, 0]
+
+
+def _reached(n_origins: int) -> BoolArray:
+    """Mark the steps (step, origin) that lie inside the data."""
+    return np.arange(measured_steps(n_origins))[:, None] + np.arange(n_origins) < n_origins
+
+
+def _by_step_and_age(profile: FloatArray, known: BoolArray) -> FloatArray:
+    """Guess a whole profile (step, age) from its known cells; the others are zero."""
+    steps = np.arange(1, len(profile) + 1)
+    met = steps[known.any(axis=1)]
+    # The next step that was measured, or past the last of them a random walk's growth.
+    nearest = met[np.minimum(np.searchsorted(met, steps), len(met) - 1)]
+    by_step = divide(profile.sum(axis=1), known.sum(axis=1))[nearest - 1]
+    by_step *= np.sqrt(np.maximum(steps / nearest, 1))
+    by_age = np.where(known.any(axis=0), divide(profile.sum(axis=0), by_step @ known), 1.0)
+    return np.outer(by_step, by_age)

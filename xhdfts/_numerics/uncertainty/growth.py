@@ -1,0 +1,52 @@
+"""How errors grow beyond the steps that were measured."""
+
+import numpy as np
+
+from xhdfts._numerics.uncertainty.calibration import divide
+from xhdfts._numerics.uncertainty.records import Records
+from xhdfts._types import FloatArray
+
+# The variance of the future's pace about the forecast's, over that of the past's mean pace.
+TREND_VARIANCE = 1.5
+# The bandwidth of the smoothing over age, as a share of the curve.
+BANDWIDTH = 0.1
+# Faster cosines than these are smoothed to nothing.
+_N_COSINES = 16
+
+
+def lasting_share(profile: FloatArray) -> FloatArray:
+    """Give the share (age,) of the last step's variance that built up after the first step."""
+    last = profile.max(axis=0)
+    share = np.where(last > 0, 1 - divide(profile[0], last) ** 2, 0)
+    return np.maximum(smoothed(share), 0)
+
+
+def spreads(scales: FloatArray, lasting: FloatArray, records: Records, horizon: int) -> FloatArray:
+    """Extend the measured scales (population, step, age) to (population, horizon, age).
+
+    Variance grows with the step as a random walk's does. The trend of its lasting share is
+    unsure, by as much as a mean over the record is, which adds a term in the step's square.
+    """
+    measured = scales.shape[1]
+    ahead = np.arange(1, horizon + 1) + records.lag[:, None]
+    beyond = np.maximum(ahead - measured, 0)
+    trend = (TREND_VARIANCE * beyond / records.length[:, None])[..., None] * lasting
+    found: FloatArray = np.sqrt((1 + beyond / measured)[..., None] * (1 + trend))
+    found *= scales[np.arange(len(scales))[:, None], ahead - beyond - 1]
+    return found
+
+
+def smoothed(curves: FloatArray) -> FloatArray:
+    """Smooth curves (..., age) with a Gaussian kernel, reflected at their ends."""
+    size = curves.shape[-1]
+    # The kernel scales each cosine by a number. For long curves that is far less work.
+    waves, offsets = cosines(size, _N_COSINES), np.arange(-size, size + 1) / size
+    kernel = np.exp(-((offsets / BANDWIDTH) ** 2) / 2)
+    gains = np.cos(np.outer(np.pi * np.arange(len(waves)), offsets)) @ kernel / kernel.sum()
+    return (curves @ waves.T * gains) @ waves
+
+
+def cosines(size: int, count: int) -> FloatArray:
+    """Give the slowest ``count`` of the orthonormal cosines (frequency, size)."""
+    waves = np.cos(np.outer(np.arange(min(count, size)), np.arange(0.5, size) * np.pi / size))
+    return waves / np.linalg.norm(waves, axis=1, keepdims=True)
