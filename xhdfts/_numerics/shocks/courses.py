@@ -7,7 +7,7 @@ here are in units of that noise, and free of their usual drift.
 import numpy as np
 
 from xhdfts._compiling import compiled
-from xhdfts._types import BoolArray, FloatArray
+from xhdfts._types import BoolArray, FloatArray, IntArray
 
 # Variances, relative to the noise: of a step in the level, of one in the slope, of the first slope.
 LEVEL, SLOPE, FIRST_SLOPE = 1.0, 0.01, 0.1
@@ -20,52 +20,78 @@ FEWEST_TIMES = 6
 STATE = 6
 
 
-@compiled
 def standardise(values: FloatArray, noise: FloatArray) -> FloatArray:
     """Bring series (series, time) and their sampling variances to standard units, in place.
 
     Returns each series' unit. One that is too short to judge becomes NaN.
     """
-    n_series, n_times = values.shape
-    units, steps, spans = np.full(n_series, np.nan), np.empty(n_times), np.empty(n_times)
-    for series in range(n_series):
-        row, count, before, quietest = values[series], 0, -1, np.inf
-        for time in range(n_times):
-            if row[time] == row[time]:
-                if before >= 0:
-                    spans[count] = time - before
-                    steps[count] = (row[time] - row[before]) / spans[count]
-                    count += 1
-                before, quietest = time, min(quietest, noise[series, time])
-        if count + 1 < FEWEST_TIMES:
-            row[:] = np.nan
-            continue
-        drift, spread = _drift_and_spread(steps[:count], spans[:count])
-        # A spread from few steps may be too small by chance, which Student's t allows for too.
-        spread *= 1 + 2 / count + (7.5 / count) ** 4
-        variance = max(spread**2, 2 * quietest, 1e-300) / STEP
-        units[series] = np.sqrt(variance)
-        for time in range(n_times):
-            row[time] = (row[time] - drift * time) / units[series]
-            noise[series, time] = max(1.0, 2 * noise[series, time] / STEP / variance)
-    return units
+    slopes, spans = _slopes(values)
+    counts = np.count_nonzero(spans, axis=1)
+    # NumPy's vectorised sort is several times as fast as a compiled median of each series.
+    ordered = np.sort(slopes, axis=1)
+    centres = (_at(ordered, (counts - 1) // 2) + _at(ordered, counts // 2)) / 2
+    steps = _steps(slopes, spans, centres)
+    # Even in a short record, the steps into a shock and out of it are both cut.
+    limits = _at(np.sort(abs(steps), axis=1), np.minimum((KEPT * counts).astype(int), counts - 3))
+    return _rescale(values, noise, steps, centres, limits)
+
+
+def _at(rows: FloatArray, positions: IntArray) -> FloatArray:
+    return rows[np.arange(len(rows)), np.maximum(positions, 0)]
 
 
 @compiled
-def _drift_and_spread(slopes: FloatArray, spans: FloatArray) -> tuple[float, float]:
-    """Give the mean and the standard deviation of one step, with the largest cut down."""
-    count = len(slopes)
-    centre = np.median(slopes)
-    sizes = np.abs(slopes - centre) * spans * np.sqrt(STEP / (2 + LEVEL * spans))
-    # Even in a short record, the steps into a shock and out of it are both cut.
-    rank = min(int(KEPT * count), count - 3)
-    limit = np.partition(sizes, rank)[rank]
-    rise, squares = 0.0, 0.0
-    for step in range(count):
-        size = min(sizes[step], limit)
-        rise += np.sign(slopes[step] - centre) * size
-        squares += size**2
-    return centre + rise / spans.sum(), np.sqrt(squares / count / KEPT_VARIANCE)
+def _slopes(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Give the slope into each time from the last one observed, or NaN, and the times it spans."""
+    slopes, spans = np.full(values.shape, np.nan), np.zeros(values.shape)
+    for series in range(len(values)):
+        row, before = values[series], -1
+        for time in range(len(row)):
+            if row[time] == row[time]:
+                if before >= 0:
+                    spans[series, time] = time - before
+                    slopes[series, time] = (row[time] - row[before]) / (time - before)
+                before = time
+    return slopes, spans
+
+
+@compiled
+def _steps(slopes: FloatArray, spans: FloatArray, centres: FloatArray) -> FloatArray:
+    """Take out the usual slope, and shrink a step across a gap to the variance of a single one."""
+    steps = np.empty(slopes.shape)
+    for series in range(len(slopes)):
+        for time in range(slopes.shape[1]):
+            span = spans[series, time]
+            shrink = np.sqrt(STEP / (2 + LEVEL * span))
+            steps[series, time] = (slopes[series, time] - centres[series]) * span * shrink
+    return steps
+
+
+@compiled
+def _rescale(
+    values: FloatArray, noise: FloatArray, steps: FloatArray, drifts: FloatArray, limits: FloatArray
+) -> FloatArray:
+    """Standardise by the mean and spread of the steps, with those beyond the limit cut down."""
+    n_series, n_times = values.shape
+    units = np.full(n_series, np.nan)
+    for series in range(n_series):
+        count, total, squares, quietest = 0, 0.0, 0.0, np.inf
+        for time in range(n_times):
+            if steps[series, time] == steps[series, time]:
+                step = min(max(steps[series, time], -limits[series]), limits[series])
+                count, total, squares = count + 1, total + step, squares + step**2
+                quietest = min(quietest, noise[series, time])
+        if count + 1 < FEWEST_TIMES:
+            values[series] = np.nan
+            continue
+        # A spread from few steps may be too small by chance, which Student's t allows for too.
+        allowance = 1 + 2 / count + (7.5 / count) ** 4
+        variance = max(allowance**2 * squares / count / KEPT_VARIANCE, 2 * quietest, 1e-300) / STEP
+        units[series], drift = np.sqrt(variance), drifts[series] + total / count
+        for time in range(n_times):
+            values[series, time] = (values[series, time] - drift * time) / units[series]
+            noise[series, time] = max(1.0, noise[series, time] * (2 / STEP / variance))
+    return units
 
 
 @compiled

@@ -10,7 +10,7 @@ LONGEST = 3
 # Every time of a run lies this many standard deviations out.
 OUT = 1.75
 # Seen from either side alone, a run keeps these shares of the bar for its peak, and of its size.
-EITHER, RETURN = 0.7, 1 / 3
+EITHER, RETURN = 0.7, 0.4
 # A run at the end of a record needs this many values on its one side.
 FEWEST_BESIDE = 4
 # Such a run began earlier if the time beside it was out by this share of the run's first step.
