@@ -46,7 +46,7 @@ class ShockVerbs(Verbs):
         Examples
         --------
         >>> import xhdfts
-        >>> counts = xhdfts.datasets.example_mortality().sel(sex="male")
+        >>> counts = xhdfts.datasets.example_mortality().sel(sex="female")
         >>> counts["deaths"].loc[{"population": "Elm", "time": 2003}] *= 1.3
         >>> found = counts.hdfts.find_shocks()
         >>> found["size"].where(found["shock"]).to_series().dropna().round(1)

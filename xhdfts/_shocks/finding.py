@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.running import persist, totals
-from xhdfts._labels.cells import BadCellsError
+from xhdfts._errors import option
+from xhdfts._labels.cells import BadCellsError, refuse
 from xhdfts._labels.curves import require_free_names
 from xhdfts._labels.dims import Dims
 from xhdfts._model.attributes import result_attrs
 from xhdfts._model.options import is_log
+from xhdfts._mortality.inputs import COUNTS
 from xhdfts._numerics.shocks import indices, pooling
-from xhdfts._shocks.inputs import checked_inputs, name_bad_cells
+from xhdfts._preparing.source import checked_source
 
 
 def find_shocks(
@@ -24,20 +26,16 @@ def find_shocks(
 ) -> xr.Dataset:
     """Give ``shock`` and ``size`` on every dimension but age; lazily if the source is large."""
     log = is_log(transform)
-    alone = dims.population == ("population",) and "population" not in source.dims
-    label = source.coords.get("population") if alone else None
-    if alone:
-        source = source.drop_vars("population", errors="ignore").expand_dims("population")
-    arrays = checked_inputs(source, variable, dims)
-    data, counted = arrays[0], len(arrays) == 2
-    dims = dims.within(data)
+    checked = checked_source(source, variable, dims, skip=True)
+    data, dims, counted = checked.data, checked.dims, checked.counts is not None
+    arrays = [data] if checked.counts is None else [checked.counts[name] for name in COUNTS]
     require_free_names(data, ("shock", "size"))
     layout = Layout.plan(dims, data.coords, [x.variable for x in arrays])
     groups = zip(*(layout.split(x.variable, (dims.time, dims.age)) for x in arrays), strict=True)
     try:
         series = persist([first.map(_own_shocks, *rest, log=log) for first, *rest in groups])
     except BadCellsError:
-        name_bad_cells(arrays, log=log)
+        _name_bad_cells(arrays, log=log)
         raise
     verdicts, times = _pooled(series), {dims.time: data.sizes[dims.time]}
     result = xr.Dataset(
@@ -56,9 +54,7 @@ def find_shocks(
         result = result.isel(
             {dims.time: result.get_index(dims.time).isin(source[dims.time].values)}
         )
-    if alone:
-        result = result.squeeze("population", drop=True)
-    return result if label is None else result.assign_coords(population=label)
+    return checked.as_given(result)
 
 
 def _own_shocks(*arrays: NDArray[Any], log: bool) -> pooling.Series:
@@ -71,6 +67,18 @@ def _own_shocks(*arrays: NDArray[Any], log: bool) -> pooling.Series:
     if len(values) == 2:
         return pooling.own_shocks(indices.of_counts(*values))
     return pooling.own_shocks(indices.of_curves(*values, log=log))
+
+
+def _name_bad_cells(arrays: Sequence[xr.DataArray], *, log: bool) -> None:
+    """Raise for the first value that is infinite, or negative where none can be."""
+    correct = "Correct them, or mark them as missing (NaN)."
+    for data in arrays:
+        refuse(abs(data) == np.inf, data, "infinite", correct)
+        if len(arrays) == 2:
+            refuse(data < 0, data, "negative", correct)
+        elif log:
+            logarithms = "If they are logarithms, leave out " + option("transform") + "."
+            refuse(data < 0, data, "negative", logarithms)
 
 
 def _pooled(series: Sequence[Chunks[pooling.Series]]) -> list[Chunks[Any]]:

@@ -15,6 +15,8 @@ LEVEL, SLOPE, FIRST_SLOPE = 1.0, 0.01, 0.1
 STEP = 2 + LEVEL
 # Steps are cut down to this quantile of their sizes, which leaves this share of a normal variance.
 KEPT, KEPT_VARIANCE = 0.8, 0.679
+# No more standard deviations of a surprise than these go into the slope: a jump is not a slope.
+STEEPEST = 4.0
 FEWEST_TIMES = 6
 # A state holds the level, the slope, their variances and covariance, and the values seen.
 STATE = 6
@@ -113,7 +115,9 @@ def follow(values: FloatArray, noise: FloatArray, hidden: BoolArray, states: Flo
                 if seen:
                     precision = 1 / (of_level + noise[time])
                     error = (values[time] - level) * precision
-                    level, slope = level + of_level * error, slope + of_both * error
+                    level += of_level * error
+                    most = STEEPEST * np.sqrt(precision)
+                    slope += of_both * min(max(error, -most), most)
                     of_slope -= of_both**2 * precision
                     of_both *= noise[time] * precision
                     of_level *= noise[time] * precision

@@ -7,13 +7,16 @@ import numpy as np
 from xhdfts._compiling import compiled
 from xhdfts._numerics.shocks.courses import STEP, departures, standardise
 from xhdfts._numerics.shocks.indices import Indices
-from xhdfts._numerics.shocks.runs import OUT, find_runs
+from xhdfts._numerics.shocks.runs import find_runs
 from xhdfts._types import Arrays, BoolArray, FloatArray
 
 FEWEST_POPULATIONS = 3
 # How many standard deviations out the peak of a run lies, by the run's length. The mean is tried
 # once, where each population is tried in every band, so it can have a lower bar.
 FAR_ALONE, FAR_TOGETHER = (3.5, 3.5, 3.5), (2.8, 3.15, 3.5)
+# Most populations must be this many of the mean's deviations out. Unless the mean is beyond doubt,
+# they must also be visibly out, by this many units of their own.
+MAJORITY, BEYOND_DOUBT, VISIBLE = 2.5, 4.0, 2.0
 # In a shared shock, a population is spared if it lies less than TOUCHED standard deviations out,
 # and more than SPARED short of the others.
 TOUCHED, SPARED = 1.0, 2.0
@@ -36,7 +39,7 @@ class Common(NamedTuple):
     excess
         In the indices' own units.
     bar
-        The excess, in a population's standard units, that would put the mean out of its course.
+        The excess, in its standard units, with which a population takes part.
     """
 
     excess: FloatArray
@@ -75,7 +78,8 @@ def common_runs(sums: Arrays) -> Common:
     runs = find_runs(mean, noise, FAR_TOGETHER)
     excess, spread = (np.where(runs, x * unit, 0)[0] for x in departures(mean, noise, runs))
     total, count = sums["log_units"]
-    return Common(excess * np.exp(total / max(count, 1)), OUT * spread)
+    bar = np.maximum(MAJORITY * spread, VISIBLE * (abs(excess) < BEYOND_DOUBT * spread))
+    return Common(excess * np.exp(total / max(count, 1)), bar)
 
 
 def votes(series: Series, common: Common) -> FloatArray:

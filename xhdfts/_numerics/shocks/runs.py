@@ -7,8 +7,8 @@ from xhdfts._numerics.shocks.courses import STATE, follow, foretold, n_seen
 from xhdfts._types import BoolArray, FloatArray
 
 LONGEST = 3
-# Every time of a run lies this many standard deviations out.
-OUT = 1.75
+# Every time of a run lies this many standard deviations out, and this share as far as its peak.
+OUT, OF_PEAK = 1.75, 0.25
 # Seen from either side alone, a run keeps these shares of the bar for its peak, and of its size.
 EITHER, RETURN = 0.7, 0.4
 # A run at the end of a record needs this many values on its one side.
@@ -76,7 +76,8 @@ def _weight(
     if np.isnan(values[start] + values[end]) or before + after < FEWEST_BESIDE:
         return 0.0
     sign = np.sign(_out(values, noise, states, 0 if before else 1, start if before else end))
-    peak, either, over_earlier, over_later, weight = 0.0, 0.0, 0.0, 0.0, 0.0
+    peak, lowest, either = 0.0, np.inf, 0.0
+    over_earlier, over_later, weight = 0.0, 0.0, 0.0
     for time in range(start, end + 1):
         if np.isnan(values[time]):
             continue
@@ -91,8 +92,11 @@ def _weight(
         out = total / precision / np.sqrt(1 / precision + noise[time])
         if out < OUT or least < 0:
             return 0.0
-        peak, either, weight = max(peak, out), max(either, least), weight + lesser**2
-    if peak < far or either < EITHER * far or _joined_length(hidden, start, end) > LONGEST:
+        peak, lowest, either = max(peak, out), min(lowest, out), max(either, least)
+        weight += lesser**2
+    if peak < far or either < EITHER * far or lowest < OF_PEAK * peak:
+        return 0.0
+    if _joined_length(hidden, start, end) > LONGEST:
         return 0.0
     if before and after:
         lasting = (
