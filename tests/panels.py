@@ -6,6 +6,8 @@ import xarray as xr
 from xhdfts._methods import METHODS
 
 EVERY_METHOD = list(METHODS)
+# These keep the populations together, whatever each one's own course was.
+COHERENT = ("coherent", "li-lee")
 # Each method with its default intervals, and the two other kinds.
 EVERY_INTERVAL = [(method, None) for method in METHODS]
 EVERY_INTERVAL += [("hdfts", "bootstrap"), ("independent", "gaussian")]

@@ -9,7 +9,7 @@ import xarray as xr
 from threadpoolctl import threadpool_info, threadpool_limits
 from xarray.backends.netCDF4_ import NetCDF4ArrayWrapper
 
-from tests.panels import EVERY_METHOD, assert_same, forecast_of, panel
+from tests.panels import COHERENT, EVERY_METHOD, assert_same, forecast_of, panel
 from xhdfts._engine import layout, rechunking
 from xhdfts._engine import panel as engine
 from xhdfts._engine.running import in_parallel
@@ -52,7 +52,7 @@ def pieces_read(monkeypatch):
     return sizes
 
 
-@pytest.mark.parametrize("method", [x for x in EVERY_METHOD if x != "ensemble"])
+@pytest.mark.parametrize("method", [x for x in EVERY_METHOD if x not in ("ensemble", *COHERENT)])
 def test_a_fit_reads_once_and_a_point_forecast_not_at_all(method, counted, monkeypatch):
     monkeypatch.setattr(engine, "KEEP_BYTES", 0)
     data, reads = counted

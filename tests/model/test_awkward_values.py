@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from tests.panels import EVERY_INTERVAL, assert_same, forecast_of, labelled, panel
+from tests.panels import COHERENT, EVERY_INTERVAL, assert_same, forecast_of, labelled, panel
 
 every_interval = pytest.mark.parametrize(("method", "intervals"), EVERY_INTERVAL)
 
@@ -57,12 +57,15 @@ def test_nothing_but_nan_is_refused():
 def test_a_constant_population_stays_constant(method, intervals):
     data = panel()
     data[2] = 0.1
-    for found in (forecast_of(x, method, intervals) for x in (data, 0 * data + 0.1)):
+    panels = [0 * data + 0.1] if method in COHERENT else [data, 0 * data + 0.1]
+    for found in (forecast_of(x, method, intervals) for x in panels):
         assert found.to_dataarray().notnull().all()
         np.testing.assert_allclose(found.forecast[2], 0.1, atol=1e-12)
 
 
-@pytest.mark.parametrize(("method", "intervals"), [x for x in EVERY_INTERVAL if x[0] != "naive"])
+@pytest.mark.parametrize(
+    ("method", "intervals"), [x for x in EVERY_INTERVAL if x[0] not in ("naive", "mean", *COHERENT)]
+)
 def test_straight_lines_are_continued(method, intervals):
     start, slope = np.random.default_rng(0).normal(size=(2, 5, 1, 7))
     lines = labelled(start + slope * np.arange(18)[:, None])

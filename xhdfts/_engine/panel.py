@@ -66,6 +66,8 @@ class Panel:
         The years in one time step, where the labels tell.
     included : list of Chunks
         For each group, which populations have data.
+    alongside : list of Chunks
+        Small results that the next ``keep`` computes too, to save a pass over the data.
     """
 
     # The length of the cycle within which gaps are filled.
@@ -95,6 +97,7 @@ class Panel:
             values.map(cleaning.cleaned, mask, *excluded, log=log, skip=skip)
             for values, mask, excluded in zip(inputs.values, self.included, marks, strict=False)
         ]
+        self.alongside: list[Chunks[Any]] = []
         self._cache: dict[Hashable, Any] = {}
         self._kept_sizes: list[int] = []
 
@@ -216,9 +219,10 @@ class Panel:
 
     def keep(self, parts: Sequence[Chunks[Any]]) -> list[Chunks[Any]]:
         """Compute per-population results, and hold them in their chunks."""
-        kept = persist([*parts, *self.included])
-        self.included[:] = kept[len(parts) :]
-        return kept[: len(parts)]
+        kept = iter(persist([*self.included, *self.alongside, *parts]))
+        for held in (self.included, self.alongside):
+            held[:] = [next(kept) for _ in held]
+        return list(kept)
 
     def keep_if_room(self, parts: Sequence[Chunks[Any]], n_values: int) -> list[Chunks[Any]]:
         """Keep fits that later passes need, of ``n_values`` a population in all.

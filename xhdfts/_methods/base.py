@@ -16,6 +16,7 @@ import numpy as np
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.seasonal import WithoutSeason
+from xhdfts._errors import Words
 from xhdfts._labels.fields import Field
 from xhdfts._numerics import seasons
 from xhdfts._types import Arrays, FloatArray
@@ -90,6 +91,10 @@ class Method(ABC):
     def start(self, model: Arrays, curves: FloatArray) -> FloatArray:
         """Give the curves (population, age) from which ``predict`` sets out."""
         return self.fitted(model, curves)[:, -1]
+
+    def doubt(self, shared: Arrays, horizon: int) -> tuple[Words, Words] | None:
+        """Give the fault and the remedy, if the method is known to do badly so far ahead."""
+        return None
 
     @staticmethod
     def pattern(curves: FloatArray, season: int) -> FloatArray:

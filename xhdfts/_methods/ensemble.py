@@ -9,6 +9,7 @@ import numpy as np
 
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window
+from xhdfts._errors import Words, option
 from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.hdfts import Hdfts
@@ -26,6 +27,9 @@ TRIAL_STEPS = 5
 MAX_TRIALS = 12
 # Errors this far below the worst member's are rounding, and count as equal.
 NEGLIGIBLE = 1e-10
+TRUSTED_STEPS = 20
+# Curves trend if straight lines explain this share of their common variation.
+TRENDING = 0.5
 
 # In the order of Trends.
 TREND_FIELDS = {
@@ -94,6 +98,16 @@ class Ensemble(Method):
         """Average the paper's last fitted curves and the trends' levels."""
         each = np.concatenate([PAPER.start(model, curves)[:, None], model["trend_level"]], axis=1)
         return _average(model, each[:, :, None])[:, 0]
+
+    def doubt(self, shared: Arrays, horizon: int) -> tuple[Words, Words] | None:
+        """Doubt a long forecast of trending curves, since most of the members' trends fade."""
+        if horizon <= TRUSTED_STEPS or trends.linearity(shared["common_curve"]) < TRENDING:
+            return None
+        return (
+            f"The ensemble's trends fade, so beyond {TRUSTED_STEPS} steps its forecast of these "
+            f"trending curves stalls.",
+            "For long horizons fit with " + option("method", "coherent") + ".",
+        )
 
     def describe(self, model: Arrays) -> list[dict[str, Any]]:
         """Give a row for each member."""

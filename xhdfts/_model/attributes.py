@@ -19,7 +19,7 @@ KIND = "xhdfts_result"
 # In a file of format 1, attributes of these names are the user's own.
 SINCE_FORMAT_2 = (
     *("season", "tie", "missing", "exclude", "recovery", "from_counts", "lone_population"),
-    *("jump_off", "of", "score"),
+    *("jump_off", "of", "score", "observed_min", "observed_max"),
 )
 LATER_ATTRS = ("variable", "intervals", "n_samples", "seed", *SINCE_FORMAT_2)
 MAKERS = {"model": "fit()", "forecast": "forecast()", "backtest": "backtest()"}

@@ -19,6 +19,7 @@ from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
 from xhdfts._model.attributes import method_attrs, result_attrs
 from xhdfts._model.options import Sizes, is_log, make_method
+from xhdfts._model.plausibility import range_attrs, watch_range
 from xhdfts._model.starts import EXCESS, checked_recovery, with_excess
 from xhdfts._numerics.padding import padded, stack_padded
 from xhdfts._preparing.exclusion import finds_shocks
@@ -61,6 +62,7 @@ def fit(
         prepared = prepare(readied(source, layout), layout, treatment)
         panel = prepared.panel()
         with prepared.naming_bad_cells():
+            watch_range(panel)
             fits = method.fits(panel, panel.whole)
             fits = with_excess(method, panel, panel.whole, fits, recovery)
             variables = _stored(fields, fits, panel)
@@ -68,7 +70,11 @@ def fit(
     model = model.assign(_data_of(prepared, method))
 
     own = method_attrs(method) | {"transform": "log" if treatment.log else "none"} | dims.attrs
-    own |= {"n_times": panel.n_times} | _treatment_attrs(treatment, recovery, from_counts)
+    own |= (
+        {"n_times": panel.n_times}
+        | range_attrs(panel)
+        | _treatment_attrs(treatment, recovery, from_counts)
+    )
     own |= {} if prepared.curves.name is None else {"variable": str(prepared.curves.name)}
     model.attrs = result_attrs("model", own, given)
     return source.as_given(conforming(model, dims))

@@ -72,6 +72,15 @@ def persistence(centred: FloatArray) -> FloatArray:
     return np.asarray(lagged / np.where(total > 0, total, 1.0))
 
 
+def linearity(curves: FloatArray) -> float:
+    """Give the share of the variance of curves (time, age) that lines over time explain."""
+    centred, times = curves - curves[0], np.arange(len(curves)) - (len(curves) - 1) / 2
+    centred -= centred.mean(axis=0)
+    return float(
+        np.square(times @ centred).sum() / (times @ times) / (np.square(centred).sum() or 1)
+    )
+
+
 def _pooled(own: FloatArray, common: FloatArray, pooling: Pooling) -> Trends:
     gaps = own - common
     common_slope = _slope(common, pooling.slope_memory)
