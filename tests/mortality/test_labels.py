@@ -9,7 +9,7 @@ VERBS = {
     "collapse": lambda data, age="age", **_: data.hdfts.collapse_ages(95, age=age),
     "counts": lambda data, **dims: data.hdfts.smooth_mortality(**dims),
     "rates": lambda data, **dims: rates_of(data).hdfts.smooth_mortality(**dims),
-    "smooth": lambda data, age="age", **_: data.hdfts.smooth("deaths", age=age),
+    "smooth": lambda data, age="age", **_: data.hdfts.smooth("deaths", age=age, transform="log"),
     "table": lambda data, age="age", **_: data.hdfts.life_table(age=age),
     "expectancy": lambda data, age="age", **_: data.hdfts.life_expectancy(age=[0, 65], age_dim=age),
     "abridge": lambda data, age="age", **_: data.hdfts.life_table(age=age).hdfts.collapse_ages(

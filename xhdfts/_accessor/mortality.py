@@ -91,12 +91,17 @@ class MortalityVerbs(LifeVerbs):
         return smooth_mortality(self._obj, variable, monotone_from, time, age)
 
     def smooth(
-        self, variable: Hashable | None = None, *, age: Hashable = "age"
+        self,
+        variable: Hashable | None = None,
+        *,
+        age: Hashable = "age",
+        transform: str | None = None,
     ) -> xr.Dataset | xr.DataArray:
-        """Smooth any curves by penalised splines, and fill their gaps.
+        """Smooth any curves by penalised splines, and fill their short gaps.
 
         Each curve gets its own penalty, by restricted likelihood. NaN and infinite values are
-        gaps; gaps at either end continue the curve as a straight line.
+        gaps. One is filled if it spans at most 3 points or 5% of the curve; at an end, 2 points
+        or 2%. Longer ones stay NaN with a warning, and ``fit(missing="skip")`` takes them.
 
         Parameters
         ----------
@@ -104,6 +109,10 @@ class MortalityVerbs(LifeVerbs):
             Needed when several variables have the dimension ``age``.
         age : str
             The name of the dimension along which the curves run.
+        transform : {None, "log"}
+            ``"log"`` is for data that cannot be negative, such as rainfall or fertility. It takes
+            zeros, keeps each curve's total, and stays above zero unless a curve is all zeros.
+            Without it, a warning says if such data are smoothed below zero.
 
         Returns
         -------
@@ -119,7 +128,7 @@ class MortalityVerbs(LifeVerbs):
         """
         from xhdfts._mortality.smoothing import smooth
 
-        return smooth(self._obj, variable, age)
+        return smooth(self._obj, variable, age, transform)
 
     def extend_ages(
         self, to: int = 120, *, variable: Hashable | None = None, age: Hashable = "age"

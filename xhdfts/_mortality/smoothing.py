@@ -31,17 +31,19 @@ from xhdfts._mortality.inputs import (
     RATE_RULES,
     checked_count,
     checked_counts,
+    gaps,
     has_counts,
     pick_rates,
 )
 from xhdfts._mortality.units import PER_YEAR, mortality_kind, per_person, scale_of
+from xhdfts._numerics.batches import batches
+from xhdfts._numerics.smoothing.curves import longest_filled, smooth_above_zero, smooth_curves
 from xhdfts._numerics.smoothing.graduation import (
     AgeModel,
     age_model,
     rates_from_counts,
     rates_from_rates,
 )
-from xhdfts._numerics.smoothing.splines import smooth_curves
 from xhdfts._types import FloatArray
 
 _SMOOTHED = {
@@ -57,16 +59,49 @@ _ALL_ZERO = Rule(
         command="Give deaths and exposures, or leave them out with --years.",
     ),
 )
+_NEGATIVE = Rule(
+    lambda x: (x < 0) & np.isfinite(x),
+    "negative value{s}, with no logarithm",
+    "Smooth such data "
+    + either(python="without transform.", command="with " + option("transform", "none") + "."),
+)
+_BELOW_ZERO = Rule(
+    lambda smoothed, given: (
+        (smoothed < -1e-9 * np.nan_to_num(smoothed).max(axis=-1, keepdims=True))
+        & ~(given < 0).any()
+    ),
+    "negative value{s} after smoothing, though the data have none",
+    "To stay above zero, smooth with " + option("transform", "log") + ".",
+    only_warns=True,
+)
 
 
-def smooth(data: Data, variable: Hashable | None, age: Hashable) -> Data:
+def smooth(data: Data, variable: Hashable | None, age: Hashable, transform: str | None) -> Data:
     """Smooth one variable along ``age``, each curve on its own."""
+    if transform not in (None, "log"):
+        raise InputError(unknown("transform", transform, [None, "log"]))
+    age = named_dim(data, "age", age)
     data = arranged(data, age)
     _require_ages(data, age)
     curves = real_numbers(pick_variable(data, variable, {"age": [age]}))
-    result = along(partial(_smooth_block, points=age_positions(data[age])), [age], curves)
+    points, log = age_positions(data[age]), transform == "log"
+    given = guarded(curves, age, [_NEGATIVE]) if log else curves
+    result = along(partial(_smooth_block, points=points, log=log), [age], given)
+    result = guarded(result, age, [_long_gaps(points.size), _BELOW_ZERO], curves)
     result.attrs = {"long_name": f"smoothed {curves.name or 'curve'}", **curves.attrs}
     return result if isinstance(data, xr.DataArray) else data.assign({curves.name: result.variable})
+
+
+def _long_gaps(size: int) -> Rule:
+    inner, end = longest_filled(size)
+    return Rule(
+        lambda smoothed, _: gaps(smoothed),
+        f"value{{s}} left missing (NaN) in gaps too long to fill, of more than {inner} points or "
+        f"more than {end} at an end",
+        "A fit takes them as not observed with " + option("missing", "skip") + ".",
+        safe=(-np.inf, np.inf),
+        only_warns=True,
+    )
 
 
 def smooth_mortality(
@@ -167,9 +202,12 @@ def _packed(blocks: tuple[FloatArray, ...]) -> list[FloatArray]:
     return [np.ascontiguousarray(block) for block in blocks]
 
 
-def _smooth_block(curves: FloatArray, points: FloatArray) -> FloatArray:
-    flat = np.ascontiguousarray(curves).reshape(-1, points.size)
-    return smooth_curves(flat, points).reshape(curves.shape)
+def _smooth_block(curves: FloatArray, points: FloatArray, log: bool) -> FloatArray:
+    smoother = smooth_above_zero if log else smooth_curves
+    result = np.empty((1, *curves.shape))
+    for batch in batches(result.shape):
+        result[batch] = smoother(curves[None][batch], points)
+    return np.asarray(result[0])
 
 
 def _has_weights(data: xr.Dataset) -> bool:
