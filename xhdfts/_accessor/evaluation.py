@@ -60,7 +60,7 @@ class EvaluationVerbs(Verbs):
         Dataset
             ``mafe``, ``msfe`` and ``n_scored`` on (method, horizon, population); with ``level``,
             also ``interval_score`` and ``coverage``. Errors are in the input's units. Select with
-            ``.sel({"method": ...})``, since ``method=`` is an option of ``sel`` itself.
+            ``.hdfts.sel(method=...)``.
 
         Examples
         --------
@@ -75,3 +75,25 @@ class EvaluationVerbs(Verbs):
 
         request = Request(methods, options, initial, horizon, step, window, level, return_forecasts)
         return backtest(self._obj, variable, Dims.named(population, time, age), request, actual)
+
+    def sel(self, **labels: Any) -> xr.Dataset | xr.DataArray:
+        """Select by label, taking ``method`` as a backtest's dimension.
+
+        xarray's own ``sel`` has an option of that name, so ``.sel(method="hdfts")`` selects
+        nothing. This works on a backtest or on one of its variables, also after saving.
+
+        Parameters
+        ----------
+        **labels
+            A label, or a list of them, for ``method`` and any other dimension.
+
+        Examples
+        --------
+        >>> import xhdfts
+        >>> scores = xhdfts.simulate(20, 40).hdfts.backtest(methods=["naive", "drift"])
+        >>> scores.mafe.hdfts.sel(method="drift", horizon=1).dims
+        ('population',)
+        """
+        from xhdfts._evaluation.ranking import selected
+
+        return selected(self._obj, labels)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
@@ -20,6 +21,7 @@ class ModelVerbs(Verbs):
         self,
         horizon: int,
         *,
+        of: str | Callable[[xr.DataArray], xr.DataArray] | None = None,
         level: Levels = (80, 95),
         intervals: str | None = None,
         n_samples: int = N_SAMPLES,
@@ -34,6 +36,11 @@ class ModelVerbs(Verbs):
         ----------
         horizon : int
             How many time steps ahead.
+        of : "life_expectancy" or function, optional
+            Forecast something worked out from the curves: life expectancy at the first age, or
+            any function from a DataArray of curves to a DataArray. Write it for one future; it may
+            select, reduce or add any dimension. It is called many times, and all the futures are
+            never held at once.
         level : float, sequence of float or None
             Percentages of the prediction intervals. ``None`` gives the point forecast alone.
         intervals : {"calibrated", "bootstrap", "gaussian"}, default "calibrated"
@@ -42,7 +49,8 @@ class ModelVerbs(Verbs):
         n_samples, seed : int
             The number of draws behind whatever is simulated, and their seed.
         history : bool
-            Put the observed times first, and mark the new ones with ``is_forecast``.
+            Put the observed times first, and mark the new ones with ``is_forecast``. A function
+            given as ``of`` sees them too, so a cohort can cross from the past into the future.
         jump_off : {"fitted", "observed"}
             ``"observed"`` shifts the forecast so that it starts from each population's last
             observed curve; for counts, that is the smoothed one.
@@ -51,7 +59,9 @@ class ModelVerbs(Verbs):
         -------
         Dataset
             ``forecast``; ``lower`` and ``upper`` on ``level``; and ``radius``, the distance from
-            the forecast within which the whole curve stays, on (level, population, time).
+            the forecast within which the whole curve stays, on (level, population, time). With
+            ``of``, ``forecast`` is the function's value on the point forecast, the limits are
+            quantiles of its values on the futures of ``sample``, and there is no ``radius``.
 
         Examples
         --------
@@ -61,17 +71,20 @@ class ModelVerbs(Verbs):
         array([31, 32, 33])
         >>> future.lower.dims
         ('level', 'population', 'time', 'age')
+        >>> counts = xhdfts.datasets.example_mortality().sel(sex="female")
+        >>> model = counts.hdfts.fit(method="drift")
+        >>> model.hdfts.forecast(5, of="life_expectancy").lower.dims
+        ('level', 'population', 'time')
+        >>> model.hdfts.forecast(5, of=lambda r: r.sel(age=65).max("population")).lower.dims
+        ('level', 'time')
         """
-        from xhdfts._model.forecasting import forecast
+        from xhdfts._model.forecasting import Request, forecast
         from xhdfts._model.options import refuse_unknown
         from xhdfts._model.stored import StoredModel
 
-        refuse_unknown(
-            misspelt, ["horizon", "level", "intervals", "n_samples", "seed", "history", "jump_off"]
-        )
-        return forecast(
-            StoredModel(self._obj), horizon, level, intervals, n_samples, seed, history, jump_off
-        )
+        refuse_unknown(misspelt, [*Request._fields, "of", "level", "history"])
+        request = Request(horizon, intervals, n_samples, seed, jump_off)
+        return forecast(StoredModel(self._obj), request, level, history, of)
 
     def sample(
         self,
@@ -85,7 +98,7 @@ class ModelVerbs(Verbs):
     ) -> xr.DataArray:
         """Simulate futures that are joint over populations, times and ages.
 
-        Use them for the intervals of anything derived, such as life expectancy or a national sum.
+        For the intervals of anything derived, ``forecast(of=...)`` needs far less memory.
 
         Parameters
         ----------
@@ -104,23 +117,25 @@ class ModelVerbs(Verbs):
         >>> paths.sum("population").quantile([0.1, 0.9], "sample").dims
         ('quantile', 'time', 'age')
         """
-        from xhdfts._model.forecasting import sample
+        from xhdfts._model.forecasting import Request, sample
         from xhdfts._model.options import refuse_unknown
         from xhdfts._model.stored import StoredModel
 
-        refuse_unknown(misspelt, ["horizon", "n_samples", "seed", "intervals", "jump_off"])
-        return sample(StoredModel(self._obj), horizon, intervals, n_samples, seed, jump_off)
+        refuse_unknown(misspelt, Request._fields)
+        return sample(
+            StoredModel(self._obj), Request(horizon, intervals, n_samples, seed, jump_off)
+        )
 
     def fitted(self) -> xr.DataArray:
         """Give the model's version of the observed curves, in the input's units."""
-        from xhdfts._model.forecasting import in_sample
+        from xhdfts._model.in_sample import in_sample
         from xhdfts._model.stored import StoredModel
 
         return in_sample(StoredModel(self._obj), residuals=False)
 
     def residuals(self) -> xr.DataArray:
         """Give the observed curves minus the fitted ones, in the input's units."""
-        from xhdfts._model.forecasting import in_sample
+        from xhdfts._model.in_sample import in_sample
         from xhdfts._model.stored import StoredModel
 
         return in_sample(StoredModel(self._obj), residuals=True)

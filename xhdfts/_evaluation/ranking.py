@@ -1,4 +1,6 @@
-"""A backtest in a few rows."""
+"""A backtest in a few rows, or for a few methods."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -6,7 +8,20 @@ import xarray as xr
 
 from xhdfts._evaluation.formulas import LONG_NAMES
 from xhdfts._labels.dims import Dims
+from xhdfts._labels.messages import unknown
 from xhdfts._labels.table import Table
+
+
+def selected(
+    result: xr.Dataset | xr.DataArray, labels: dict[str, Any]
+) -> xr.Dataset | xr.DataArray:
+    """Select by label, naming the methods that there are if one is not among them."""
+    wanted = labels.get("method", [])
+    if "method" in result.indexes and not isinstance(wanted, slice):
+        for name in np.atleast_1d(wanted).tolist():
+            if name not in result.indexes["method"]:
+                raise ValueError(unknown("method", name, result.indexes["method"]))
+    return result.sel(labels)
 
 
 def rank_methods(result: xr.Dataset) -> pd.DataFrame:

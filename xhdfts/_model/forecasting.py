@@ -1,25 +1,33 @@
-"""Forecasts, samples, fitted values and residuals of a stored model, with their labels."""
+"""Forecasts and simulated futures of a stored model."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from xhdfts._derived import streaming
+from xhdfts._derived.quantity import Quantity
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.memory import require_room
 from xhdfts._engine.panel import Panel, in_units
+from xhdfts._engine.progress import progress
+from xhdfts._engine.running import computed
 from xhdfts._errors import either, option
 from xhdfts._intervals import make_intervals
-from xhdfts._intervals.base import Futures
+from xhdfts._intervals.base import Futures, Intervals
 from xhdfts._labels.arguments import Levels, flag, percentages, whole_number
+from xhdfts._labels.conventions import conforming
 from xhdfts._labels.curves import require_free_names
-from xhdfts._labels.saving import saveable_labels
-from xhdfts._labels.times import next_times
-from xhdfts._methods.base import Method
+from xhdfts._labels.saving import saveable
+from xhdfts._methods.base import Fit, Method
 from xhdfts._model.attributes import derived_attrs, level_labels
+from xhdfts._model.in_sample import in_sample as in_sample
+from xhdfts._model.labelling import after_history, described, new_times, with_left_out
 from xhdfts._model.starts import is_from_observed, with_jump
 from xhdfts._model.stored import StoredModel
+from xhdfts._series.resuming import given_whole_periods, on_whole_periods, steps_needed
 from xhdfts._types import Arrays, FloatArray
 
 LONG_NAMES = {
@@ -30,96 +38,100 @@ LONG_NAMES = {
 }
 
 
+class Request(NamedTuple):
+    """The options that ``forecast`` and ``sample`` share, as the user gave them."""
+
+    horizon: int
+    intervals: str | None
+    n_samples: int
+    seed: int
+    jump_off: str
+
+
+class Outlook(NamedTuple):
+    """A model, opened for so many steps."""
+
+    model: StoredModel
+    panel: Panel
+    fits: Sequence[Fit]
+    horizon: int
+
+    @classmethod
+    def open(cls, model: StoredModel, request: Request, copies: int, what: str) -> "Outlook":
+        """Cut the model into chunks that suit a result of so many ``copies`` of each curve."""
+        horizon = steps_needed(model.dataset, whole_number("horizon", request.horizon))
+        from_observed = is_from_observed(request.jump_off)
+        n_values = copies * horizon * model.dataset.sizes[model.dims.age]
+        panel, fits = model.open(n_values)
+        _require_room(panel, n_values, what)
+        fits = with_jump(model.method, panel, panel.whole, fits, from_observed)
+        return cls(model, panel, fits, horizon)
+
+    @property
+    def shape(self) -> dict[Hashable, int]:
+        """The sizes of one population's forecast."""
+        return {self.model.dims.time: self.horizon, self.model.dims.age: len(self.panel.ages)}
+
+    def point(self) -> xr.Variable:
+        """Give the lazy point forecast."""
+        method, log = self.model.method, self.model.log
+        parts = [
+            x.map(point_forecast, method=method, horizon=self.horizon, log=log) for x in self.fits
+        ]
+        return self.panel.join(parts, self.shape)
+
+    def futures(self, intervals: Intervals) -> list[Chunks[Futures]]:
+        """Do the refits that the intervals need, and give each group's distribution."""
+        n_values = self.horizon * len(self.panel.ages) * intervals.n_samples
+        require_room(n_values, "One population's draws", "Lower " + option("n_samples") + ".")
+        method, panel = self.model.method, self.panel
+        return intervals.futures(method, panel, panel.whole, self.fits, self.horizon)
+
+    def labelled(self, variables: dict[str, xr.Variable], history: bool = False) -> xr.Dataset:
+        """Put curves on the next times, after any history; computed, unless the model is lazy."""
+        result = self.model.labelled(variables, new_times(self.model, self.horizon))
+        result = result if self.panel.layout.lazy else computed(result)
+        return after_history(result, self.model, self.panel) if history else result
+
+
+@progress("Forecasting")
 def forecast(
-    model: StoredModel,
-    horizon: int,
-    level: Levels,
-    kind: str | None,
-    n_samples: int,
-    seed: int,
-    history: bool,
-    jump_off: str,
+    model: StoredModel, request: Request, level: Levels, history: bool, of: object
 ) -> xr.Dataset:
-    """Give the point forecast and its intervals on the next time labels."""
-    horizon, levels = whole_number("horizon", horizon), percentages(level)
-    history = flag("history", history)
-    intervals = make_intervals(kind, model.method, n_samples, seed) if levels or kind else None
-    time, age = model.dims.time, model.dims.age
-    shape: dict[Hashable, int] = {time: horizon, age: model.dataset.sizes[age]}
-    n_values = horizon * shape[age] * (1 + 2 * len(levels))
-    panel, fits = model.open(n_values)
-    _require_room(panel, n_values, "This forecast")
-    fits = with_jump(model.method, panel, panel.whole, fits, is_from_observed(jump_off))
-    points = [
-        fit.map(point_forecast, method=model.method, horizon=horizon, log=model.log) for fit in fits
-    ]
-    variables = {"forecast": panel.join(points, shape)}
+    """Give the point forecast and intervals of the curves, or of a quantity that rests on them."""
+    levels, history = percentages(level), flag("history", history)
+    quantity = None if of is None else Quantity.named(of, "of")
+    intervals = _intervals(model, request) if levels or request.intervals else None
+    intervals = intervals if levels else None
+    outlook = Outlook.open(model, request, 1 + 2 * len(levels), "This forecast")
     own: dict[str, Any] = {}
-    if intervals and levels:
-        require_room(
-            horizon * shape[age] * n_samples,
-            "One population's draws",
-            "Lower " + option("n_samples") + ".",
-        )
-        futures = intervals.futures(model.method, panel, panel.whole, fits, horizon)
-        variables |= _limits(panel, futures, levels, shape)
-        own = {
-            "intervals": intervals.name,
-            "n_samples": intervals.n_samples,
-            "seed": intervals.seed,
-        }
-    own |= {} if jump_off == "fitted" else {"jump_off": jump_off}
-    for name, variable in variables.items():
-        variable.attrs = _described(model, LONG_NAMES[name])
-    result = model.labelled(variables, _new_times(model, horizon))
-    if levels:
+    if quantity is None:
+        result = _of_curves(outlook, intervals, levels, history)
+    else:
+        result, own["of"] = _of_quantity(outlook, intervals, levels, history, quantity)
+    if intervals:
         result = result.assign_coords(level=level_labels(levels))
-    result = _computed(result, panel)
-    result = _after_history(result, model, panel) if history else result
+        own |= {"intervals": intervals.name, "n_samples": intervals.n_samples}
+        own |= {"seed": intervals.seed}
+    own |= {} if request.jump_off == "fitted" else {"jump_off": request.jump_off}
+    result = with_left_out(result, model, outlook.panel) if history else result
     result.attrs = derived_attrs("forecast", own, model.dataset.attrs)
-    return result
+    return conforming(result, model.dims)
 
 
-def sample(
-    model: StoredModel, horizon: int, kind: str | None, n_samples: int, seed: int, jump_off: str
-) -> xr.DataArray:
+@progress("Simulating")
+def sample(model: StoredModel, request: Request) -> xr.DataArray:
     """Draw futures that are joint over populations, times and ages."""
-    horizon = whole_number("horizon", horizon)
-    intervals = make_intervals(kind, model.method, n_samples, seed)
+    intervals = _intervals(model, request)
     require_free_names(model.dataset, ["sample"])
-    time, age = model.dims.time, model.dims.age
-    n_values = intervals.n_samples * horizon * model.dataset.sizes[age]
-    panel, fits = model.open(n_values)
-    _require_room(panel, n_values, "These samples")
-    fits = with_jump(model.method, panel, panel.whole, fits, is_from_observed(jump_off))
-    futures = intervals.futures(model.method, panel, panel.whole, fits, horizon)
-    shape: dict[Hashable, int] = {"sample": n_samples, time: horizon, age: len(panel.ages)}
-    paths = panel.join([x.map(_paths, n_samples=n_samples, log=model.log) for x in futures], shape)
-    paths.attrs = _described(model, "simulated future of {}")
-    result = model.labelled({"paths": paths}, _new_times(model, horizon))
-    numbers = xr.Variable("sample", np.arange(1, n_samples + 1), {"long_name": "simulated future"})
-    result = _computed(result.assign_coords(sample=numbers), panel)
-    return result["paths"].rename(model.dataset.attrs.get("variable", "simulated"))
-
-
-def in_sample(model: StoredModel, *, residuals: bool) -> xr.DataArray:
-    """Give the fitted curves, or what they leave of the observed ones, in the input's units."""
-    panel, fits = model.open()
-    parts = [
-        fit.map(
-            _in_sample,
-            model.method.view(panel).filled(x),
-            panel.observed(x),
-            method=model.method,
-            log=model.log,
-            residuals=residuals,
-        )
-        for fit, x in zip(fits, panel.whole, strict=True)
-    ]
-    values = panel.join(parts, {model.dims.time: panel.n_times, model.dims.age: len(panel.ages)})
-    name = "residuals" if residuals else "fitted"
-    values.attrs = _described(model, "residual of {}" if residuals else "fitted {}")
-    return _computed(model.labelled({name: values}), panel)[name]
+    outlook = Outlook.open(model, request, intervals.n_samples, "These samples")
+    parts = [x.map(_paths, log=model.log) for x in outlook.futures(intervals)]
+    paths = outlook.panel.join(parts, {"sample": intervals.n_samples, **outlook.shape})
+    paths.attrs = described(model, "simulated future of {}")
+    numbers = np.arange(1, intervals.n_samples + 1)
+    result = outlook.labelled({"paths": paths})["paths"].rename(_name(model))
+    result = result.assign_coords(sample=("sample", numbers, {"long_name": "simulated future"}))
+    return conforming(on_whole_periods(result, model.dataset), model.dims)
 
 
 def point_forecast(model: Arrays, method: Method, horizon: int, log: bool) -> FloatArray:
@@ -127,26 +139,62 @@ def point_forecast(model: Arrays, method: Method, horizon: int, log: bool) -> Fl
     return in_units(method.forecast(model, horizon), log)
 
 
-def _limits(
-    panel: Panel,
-    futures: Sequence[Chunks[Futures]],
-    levels: tuple[float, ...],
-    shape: dict[Hashable, int],
-) -> dict[str, xr.Variable]:
-    bounds = [part.map(Futures.bounds, levels=levels, log=panel.log) for part in futures]
-    radius = [
-        part.map(_radius, levels=levels, widths=panel.widths, log=panel.log) for part in futures
-    ]
-    shape = {"level": len(levels), **shape}
-    return {
-        "lower": panel.join([part.map(side, index=0) for part in bounds], shape),
-        "upper": panel.join([part.map(side, index=1) for part in bounds], shape),
-        "radius": panel.join(radius, dict(list(shape.items())[:2])),
-    }
+def _of_curves(
+    outlook: Outlook, intervals: Intervals | None, levels: Sequence[float], history: bool
+) -> xr.Dataset:
+    panel, variables = outlook.panel, {"forecast": outlook.point()}
+    if intervals:
+        futures = outlook.futures(intervals)
+        bounds = [x.map(Futures.bounds, levels=levels, log=panel.log) for x in futures]
+        radius = [
+            x.map(_radius, levels=levels, widths=panel.widths, log=panel.log) for x in futures
+        ]
+        shape: dict[Hashable, int] = {"level": len(levels), **outlook.shape}
+        for index, name in enumerate(("lower", "upper")):
+            variables[name] = panel.join([x.map(_side, index=index) for x in bounds], shape)
+        variables["radius"] = panel.join(radius, dict(list(shape.items())[:2]))
+    for name, variable in variables.items():
+        variable.attrs = described(outlook.model, LONG_NAMES[name])
+    return on_whole_periods(outlook.labelled(variables, history), outlook.model.dataset)
 
 
-def side(bounds: FloatArray, index: int) -> FloatArray:
-    """Take the lower (0) or upper (1) limits of ``Futures.bounds``."""
+def _of_quantity(
+    outlook: Outlook,
+    intervals: Intervals | None,
+    levels: Sequence[float],
+    history: bool,
+    quantity: Quantity,
+) -> tuple[xr.Dataset, str]:
+    """Give a quantity's forecast, and its name."""
+    model, panel = outlook.model, outlook.panel
+    quantity = replace(quantity, function=given_whole_periods(quantity.function, model.dataset))
+    curves = outlook.labelled({"forecast": outlook.point()}, history)["forecast"]
+    curves = curves.rename(_name(model)).assign_attrs(described(model))
+    # A function that cannot work fails here, before the refits.
+    centre = quantity.of(curves)
+    variables = {"forecast": saveable(centre)}
+    if intervals:
+        require_free_names(model.dataset, ["sample"])
+        drawing = streaming.Drawing(panel, outlook.futures(intervals), intervals.n_samples, levels)
+        route = streaming.find_route(quantity, curves, centre, drawing)
+        variables |= streaming.limits(quantity, route, curves, centre, drawing)
+    result, attrs = xr.Dataset(variables), quantity.attrs(centre, curves)
+    for name, variable in result.data_vars.items():
+        variable.variable.attrs = attrs | {
+            "long_name": LONG_NAMES[str(name)].format(attrs["long_name"])
+        }
+    return (result if panel.layout.lazy else computed(result)), quantity.name(centre, curves)
+
+
+def _intervals(model: StoredModel, request: Request) -> Intervals:
+    return make_intervals(request.intervals, model.method, request.n_samples, request.seed)
+
+
+def _name(model: StoredModel) -> str:
+    return str(model.dataset.attrs.get("variable", "simulated"))
+
+
+def _side(bounds: FloatArray, index: int) -> FloatArray:
     return bounds[:, index]
 
 
@@ -154,23 +202,11 @@ def _radius(futures: Futures, levels: Sequence[float], widths: FloatArray, log: 
     return futures.radius(np.array(levels) / 100, widths, log)
 
 
-def _paths(futures: Futures, n_samples: int, log: bool) -> FloatArray:
-    paths = np.empty((len(futures.point), n_samples, *futures.point.shape[1:]))
+def _paths(futures: Futures, log: bool) -> FloatArray:
+    paths = np.empty((len(futures.point), futures.n_samples, *futures.point.shape[1:]))
     for population, own in enumerate(paths):
         own[:] = in_units(futures.draws(population), log).transpose(2, 0, 1)
     return paths
-
-
-def _in_sample(
-    model: Arrays,
-    curves: FloatArray,
-    observed: FloatArray,
-    method: Method,
-    log: bool,
-    residuals: bool,
-) -> FloatArray:
-    fitted = in_units(method.reconstruct(model, curves), log)
-    return in_units(observed, log) - fitted if residuals else fitted
 
 
 def _require_room(panel: Panel, n_values: int, what: str) -> None:
@@ -186,46 +222,3 @@ def _require_room(panel: Panel, n_values: int, what: str) -> None:
                 command="Ask for less, or for part of the input with --select.",
             ),
         )
-
-
-def _computed(result: xr.Dataset, panel: Panel) -> xr.Dataset:
-    return result if panel.layout.lazy else result.compute()
-
-
-def _described(model: StoredModel, long_name: str) -> dict[Hashable, Any]:
-    attrs = model.attrs
-    kept: dict[Hashable, Any] = {
-        name: attrs[name] for name in ("units", "open_age") if name in attrs
-    }
-    return {"long_name": long_name.format(attrs.get("long_name", "the curves")), **kept}
-
-
-def _new_times(model: StoredModel, horizon: int) -> xr.Variable:
-    time = model.dataset[model.dims.time]
-    attrs = {name: value for name, value in time.attrs.items() if name != "actual_range"}
-    return saveable_labels(xr.Variable(time.dims, next_times(time, horizon), attrs))
-
-
-def _after_history(future: xr.Dataset, model: StoredModel, panel: Panel) -> xr.Dataset:
-    """Put the observed curves first, as forecasts and limits that have no uncertainty."""
-    time = model.dims.time
-    panel.require_curves()
-    observed = panel.layout.chunk(model.dataset.variables["observed"]).astype(np.float64)
-    joined = {}
-    for name, ahead in future.data_vars.items():
-        past = abs(0 * observed.isel({model.dims.age: 0})) if name == "radius" else observed
-        past = past.set_dims({**ahead.sizes, time: panel.n_times})
-        joined[name] = xr.Variable.concat([past, ahead.variable], time, combine_attrs="drop")
-        joined[name].attrs, joined[name].encoding = ahead.attrs, {}
-        if panel.layout.lazy:
-            joined[name] = joined[name].chunk({**ahead.chunksizes, time: -1})
-    before, after = model.dataset[time].values, future[time].values
-    # The new labels' type reaches furthest: NumPy's choice, nanoseconds, would wrap round in 2262.
-    labels = np.concatenate([before.astype(after.dtype), after])
-    is_forecast = np.arange(len(labels)) >= panel.n_times
-    coords = dict(future.drop_vars(time).coords.variables)
-    coords[time] = xr.Variable(time, labels, future[time].attrs)
-    coords["is_forecast"] = xr.Variable(
-        time, is_forecast, {"long_name": "whether the time is forecast"}
-    )
-    return xr.Dataset(joined, coords)

@@ -1,0 +1,77 @@
+"""The attributes and times of a model's results, and the history that may go before them."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from xhdfts._engine.panel import Panel
+from xhdfts._labels.saving import saveable_labels
+from xhdfts._labels.times import next_times
+from xhdfts._model.stored import StoredModel
+
+LEFT_OUT = {
+    "skipped": "whether any cell of the curve was not observed",
+    "excluded": "whether the curve was kept out of the fit",
+}
+
+
+def described(model: StoredModel, long_name: str = "{}") -> dict[Hashable, Any]:
+    """Give curves the attributes that the other verbs read."""
+    attrs = {key: x for key, x in model.dataset.attrs.items() if key == "open_age"} | model.attrs
+    kept = {key: attrs[key] for key in ("units", "open_age", "grid_mapping") if key in attrs}
+    name = long_name.format(attrs.get("long_name", "the curves"))
+    return {"long_name": name, **kept, **model.dims.attrs}
+
+
+def new_times(model: StoredModel, horizon: int) -> xr.Variable:
+    """Continue the model's times."""
+    time = model.dataset[model.dims.time]
+    attrs = {name: value for name, value in time.attrs.items() if name != "actual_range"}
+    return saveable_labels(xr.Variable(time.dims, next_times(time, horizon), attrs))
+
+
+def after_history(future: xr.Dataset, model: StoredModel, panel: Panel) -> xr.Dataset:
+    """Put the observed curves first, as forecasts and limits that have no uncertainty."""
+    time = model.dims.time
+    panel.require_curves()
+    observed = panel.layout.chunk(model.dataset.variables["observed"])
+    observed = observed.astype(np.float64, copy=False)
+    joined = {}
+    for name, ahead in future.data_vars.items():
+        past = abs(0 * observed.isel({model.dims.age: 0})) if name == "radius" else observed
+        past = past.set_dims({**ahead.sizes, time: panel.n_times})
+        joined[name] = xr.Variable.concat([past, ahead.variable], time, combine_attrs="drop")
+        joined[name].attrs, joined[name].encoding = ahead.attrs, {}
+        if panel.layout.lazy:
+            joined[name] = joined[name].chunk({**ahead.chunksizes, time: -1})
+    before, after = model.dataset[time].values, future[time].values
+    # The new labels' type reaches furthest: NumPy's choice, nanoseconds, would wrap round in 2262.
+    labels = np.concatenate([before.astype(after.dtype), after])
+    is_forecast = np.arange(len(labels)) >= panel.n_times
+    coords = dict(future.drop_vars(time).coords.variables)
+    coords[time] = xr.Variable(time, labels, future[time].attrs)
+    coords["is_forecast"] = xr.Variable(
+        time, is_forecast, {"long_name": "whether the time is forecast"}
+    )
+    return xr.Dataset(joined, coords)
+
+
+def with_left_out(result: xr.Dataset, model: StoredModel, panel: Panel) -> xr.Dataset:
+    """Mark the history's skipped and excluded curves, in a result that still tells curves apart."""
+    dims = model.dims
+    for name, long_name in LEFT_OUT.items():
+        if name not in model.dataset.data_vars or dims.time not in result.indexes:
+            continue
+        marks = model.dataset[name].reset_coords(drop=True)
+        marks = panel.layout.chunked(marks)
+        marks = marks.any(dims.age) if dims.age in marks.dims else marks
+        outer = [dim for dim in marks.dims if dim != dims.time]
+        if all(x in result.dims and marks.get_index(x).equals(result.get_index(x)) for x in outer):
+            marks = marks.reindex({dims.time: result.indexes[dims.time]}, fill_value=False)
+            marks = marks.chunk({dims.time: -1}) if marks.chunks else marks
+            result = result.assign_coords(
+                {name: (marks.dims, marks.data, {"long_name": long_name})}
+            )
+    return result
