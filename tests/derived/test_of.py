@@ -288,7 +288,34 @@ def test_a_cluster_gives_the_same():
     functions = ["life_expectancy", lambda r: r / r.sum("population")]
     expected = [model().hdfts.forecast(3, of=x, **ASKED) for x in functions]
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 2}
-    with Client(n_workers=1, processes=False, **options):
+    with Client(n_workers=1, processes=False, protocol="tcp://", **options):
         for of, same in zip(functions, expected, strict=True):
             lazy = model().chunk(population=2).hdfts.forecast(3, of=of, **ASKED)
             xr.testing.assert_allclose(lazy.compute(), same)
+
+
+def test_probabilities_stay_at_most_one():
+    data = (rates() / rates().max(["sex", "population", "time"])).isel(time=slice(None, None, -1))
+    data = data.assign_coords(time=rates().time).rename("qx").drop_attrs()
+    fitted = data.hdfts.fit(method="drift", transform="log")
+    free = (
+        data.rename("value").hdfts.fit(method="drift", transform="log").hdfts.forecast(3, **ASKED)
+    )
+    assert free.forecast.max() > 1
+    found = fitted.hdfts.forecast(3, **ASKED)
+    for name in ("forecast", "lower", "upper"):
+        np.testing.assert_allclose(found[name], free[name].clip(max=1))
+    assert fitted.hdfts.sample(3, **ASKED).max() == 1
+    check(fitted, FUNCTIONS["by age"])
+
+
+@pytest.mark.parametrize("of", [None, "life_expectancy"])
+def test_the_history_marks_what_was_left_out(of, tmp_path):
+    data = rates().copy()
+    data[0, 1, 4, 2] = np.nan
+    fitted = data.hdfts.fit(method="drift", transform="log", missing="skip", exclude=[2005])
+    found = fitted.hdfts.forecast(2, of=of, history=True, **ASKED)
+    found = reopened(found, tmp_path / "result.nc")
+    assert np.argwhere(found.skipped.values).tolist() == [[0, 1, 4]]
+    assert (found.excluded == (found.time == 2005)).all()
+    assert found.forecast.isnull().sum() == 1

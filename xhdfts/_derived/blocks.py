@@ -35,8 +35,10 @@ class Source(NamedTuple):
     futures: Futures
     known: FloatArray
     included: BoolArray
+    log: bool
+    ceiling: float
 
-    def draw(self, rows: slice, samples: slice, log: bool, out: FloatArray) -> None:
+    def draw(self, rows: slice, samples: slice, out: FloatArray) -> None:
         """Fill (*population, time, age, sample) with some rows' history and futures."""
         known, included = self.known[rows], self.included[rows]
         first = int(self.included[: rows.start].sum())
@@ -51,7 +53,9 @@ class Source(NamedTuple):
         past = known.shape[-2] - paths.shape[-3]
         out[..., :past, :, :] = known[..., :past, :, None]
         ahead = out[..., past:, :, :]
-        (np.exp if log else np.positive)(paths, out=ahead)
+        (np.exp if self.log else np.positive)(paths, out=ahead)
+        if self.ceiling < np.inf:
+            np.minimum(ahead, self.ceiling, out=ahead)
         ahead[np.isnan(known[..., past:, :])] = np.nan
 
 
@@ -71,7 +75,6 @@ class Job:
     dims: Dims
     curves: Labels
     result: Labels
-    log: bool
     n_samples: int
     probabilities: FloatArray
     singly: bool
@@ -123,9 +126,7 @@ class Job:
             values = np.empty((*shape, len(samples)))
         for sources, rows, place in pieces:
             for group, source in zip(np.ndindex(*shape[: len(dims.other)]), sources, strict=True):
-                source.draw(
-                    rows, slice(samples.start, samples.stop), self.log, values[group + place]
-                )
+                source.draw(rows, slice(samples.start, samples.stop), values[group + place])
         whole = xr.Variable((*order, "sample"), values)
         dropped = [dim for dim in order if dim not in sizes]
         return whole.squeeze(dropped).transpose("sample", *sizes).values

@@ -30,10 +30,11 @@ TASKS_IN_A_PASS = 20
 
 
 class Drawing(NamedTuple):
-    """Each group's futures, how many to draw, and the percentages that the limits should hold."""
+    """Each group's futures, their highest value, how many to draw, and the levels of the limits."""
 
     panel: Panel
     futures: Sequence[Chunks[Futures]]
+    ceiling: float
     n_samples: int
     levels: Sequence[float]
 
@@ -83,14 +84,13 @@ def limits(
 
     ``curves`` hold any history and the point forecast, and ``centre`` is their quantity.
     """
-    panel, futures, n_samples, levels = drawing
+    panel, futures, ceiling, n_samples, levels = drawing
     layout, dims, shares = panel.layout, panel.layout.dims, np.array(levels) / 100
     job = Job(
         quantity.frozen() if layout.lazy else quantity,
         dims,
         Labels.of(curves),
         Labels.of(centre),
-        panel.log,
         n_samples,
         np.concatenate([(1 - shares) / 2, (1 + shares) / 2]),
         singly=not route.batches,
@@ -99,7 +99,9 @@ def limits(
     dropped = [dim for dim in dims.population if dim not in curves.dims]
     known = layout.split(curves.variable.set_dims((*dropped, *curves.dims)), (dims.time, dims.age))
     groups = zip(futures, known, panel.included, strict=True)
-    sources = together([part.map(Source, *others) for part, *others in groups])
+    sources = together(
+        [part.map(Source, *others, log=panel.log, ceiling=ceiling) for part, *others in groups]
+    )
     found = (_by_blocks if route.blocks else _by_batches)(job, sources, layout)
     found = found.transpose("level", *centre.dims)
     return {"lower": found[: len(levels)], "upper": found[len(levels) :]}

@@ -24,7 +24,15 @@ from xhdfts._labels.saving import saveable
 from xhdfts._methods.base import Fit, Method
 from xhdfts._model.attributes import derived_attrs, level_labels
 from xhdfts._model.in_sample import in_sample as in_sample
-from xhdfts._model.labelling import after_history, described, new_times, with_left_out
+from xhdfts._model.labelling import (
+    after_history,
+    ceiling_of,
+    curve_name,
+    described,
+    new_times,
+    outline,
+    with_left_out,
+)
 from xhdfts._model.starts import is_from_observed, with_jump
 from xhdfts._model.stored import StoredModel
 from xhdfts._series.resuming import given_whole_periods, on_whole_periods, steps_needed
@@ -72,6 +80,11 @@ class Outlook(NamedTuple):
         """The sizes of one population's forecast."""
         return {self.model.dims.time: self.horizon, self.model.dims.age: len(self.panel.ages)}
 
+    @property
+    def ceiling(self) -> float:
+        """The most that a value can be."""
+        return ceiling_of(outline(self.model), self.model.log)
+
     def point(self) -> xr.Variable:
         """Give the lazy point forecast."""
         method, log = self.model.method, self.model.log
@@ -89,6 +102,9 @@ class Outlook(NamedTuple):
 
     def labelled(self, variables: dict[str, xr.Variable], history: bool = False) -> xr.Dataset:
         """Put curves on the next times, after any history; computed, unless the model is lazy."""
+        if self.ceiling < np.inf:
+            capped = {k: x.clip(max=self.ceiling) for k, x in variables.items() if k != "radius"}
+            variables = variables | {k: variables[k].copy(data=x.data) for k, x in capped.items()}
         result = self.model.labelled(variables, new_times(self.model, self.horizon))
         result = result if self.panel.layout.lazy else computed(result)
         return after_history(result, self.model, self.panel) if history else result
@@ -129,7 +145,7 @@ def sample(model: StoredModel, request: Request) -> xr.DataArray:
     paths = outlook.panel.join(parts, {"sample": intervals.n_samples, **outlook.shape})
     paths.attrs = described(model, "simulated future of {}")
     numbers = np.arange(1, intervals.n_samples + 1)
-    result = outlook.labelled({"paths": paths})["paths"].rename(_name(model))
+    result = outlook.labelled({"paths": paths})["paths"].rename(curve_name(model))
     result = result.assign_coords(sample=("sample", numbers, {"long_name": "simulated future"}))
     return conforming(on_whole_periods(result, model.dataset), model.dims)
 
@@ -154,7 +170,7 @@ def _of_curves(
             variables[name] = panel.join([x.map(_side, index=index) for x in bounds], shape)
         variables["radius"] = panel.join(radius, dict(list(shape.items())[:2]))
     for name, variable in variables.items():
-        variable.attrs = described(outlook.model, LONG_NAMES[name])
+        variable.attrs = described(outlook.model, LONG_NAMES[name], alone=False)
     return on_whole_periods(outlook.labelled(variables, history), outlook.model.dataset)
 
 
@@ -169,13 +185,14 @@ def _of_quantity(
     model, panel = outlook.model, outlook.panel
     quantity = replace(quantity, function=given_whole_periods(quantity.function, model.dataset))
     curves = outlook.labelled({"forecast": outlook.point()}, history)["forecast"]
-    curves = curves.rename(_name(model)).assign_attrs(described(model))
+    curves = curves.rename(curve_name(model)).assign_attrs(described(model))
     # A function that cannot work fails here, before the refits.
     centre = quantity.of(curves)
     variables = {"forecast": saveable(centre)}
     if intervals:
         require_free_names(model.dataset, ["sample"])
-        drawing = streaming.Drawing(panel, outlook.futures(intervals), intervals.n_samples, levels)
+        futures = outlook.futures(intervals)
+        drawing = streaming.Drawing(panel, futures, outlook.ceiling, intervals.n_samples, levels)
         route = streaming.find_route(quantity, curves, centre, drawing)
         variables |= streaming.limits(quantity, route, curves, centre, drawing)
     result, attrs = xr.Dataset(variables), quantity.attrs(centre, curves)
@@ -188,10 +205,6 @@ def _of_quantity(
 
 def _intervals(model: StoredModel, request: Request) -> Intervals:
     return make_intervals(request.intervals, model.method, request.n_samples, request.seed)
-
-
-def _name(model: StoredModel) -> str:
-    return str(model.dataset.attrs.get("variable", "simulated"))
 
 
 def _side(bounds: FloatArray, index: int) -> FloatArray:

@@ -10,6 +10,7 @@ from xhdfts._engine.panel import Panel
 from xhdfts._labels.saving import saveable_labels
 from xhdfts._labels.times import next_times
 from xhdfts._model.stored import StoredModel
+from xhdfts._mortality.units import mortality_kind, scale_of
 
 LEFT_OUT = {
     "skipped": "whether any cell of the curve was not observed",
@@ -17,12 +18,34 @@ LEFT_OUT = {
 }
 
 
-def described(model: StoredModel, long_name: str = "{}") -> dict[Hashable, Any]:
-    """Give curves the attributes that the other verbs read."""
+def curve_name(model: StoredModel) -> str:
+    """Give the name of the variable that was fitted."""
+    return str(model.dataset.attrs.get("variable", "simulated"))
+
+
+def described(
+    model: StoredModel, long_name: str = "{}", *, alone: bool = True
+) -> dict[Hashable, Any]:
+    """Give curves the attributes that the other verbs read.
+
+    A Dataset names the dimensions itself, so curves that are not ``alone`` do so only where they
+    may be taken out of it for a life table.
+    """
     attrs = {key: x for key, x in model.dataset.attrs.items() if key == "open_age"} | model.attrs
     kept = {key: attrs[key] for key in ("units", "open_age", "grid_mapping") if key in attrs}
     name = long_name.format(attrs.get("long_name", "the curves"))
-    return {"long_name": name, **kept, **model.dims.attrs}
+    names_dims = alone or "open_age" in kept or mortality_kind(outline(model))
+    return {"long_name": name, **kept, **(model.dims.attrs if names_dims else {})}
+
+
+def outline(model: StoredModel) -> xr.DataArray:
+    """Give the fitted variable's name and attributes, even if its values have been dropped."""
+    return xr.DataArray(name=curve_name(model), attrs=model.attrs)
+
+
+def ceiling_of(curves: xr.DataArray, log: bool) -> float:
+    """Give the most that a forecast can be: logarithms keep a probability above 0, not below 1."""
+    return 1 / scale_of(curves) if log and mortality_kind(curves) == "probability" else np.inf
 
 
 def new_times(model: StoredModel, horizon: int) -> xr.Variable:
