@@ -90,7 +90,7 @@ def test_the_summary_ranks_methods_within_each_group(tmp_path):
 
 def test_refits_that_are_not_held_give_the_same(monkeypatch):
     expected = panel().hdfts.backtest(level=80, initial=17)
-    assert expected.method.values.tolist() == EVERY_METHOD
+    assert expected.method.values.tolist() == EVERY_METHOD[:6]
     monkeypatch.setattr(engine, "KEEP_BYTES", 0)
     assert_same(panel().chunk(population=4).hdfts.backtest(level=80, initial=17), expected)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
@@ -19,6 +19,7 @@ class EvaluationVerbs(Verbs):
         variable: Hashable | None = None,
         *,
         methods: str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None = None,
+        score: str | Callable[[xr.DataArray], xr.DataArray] | None = None,
         initial: int | None = None,
         horizon: int | None = None,
         level: Levels = None,
@@ -37,8 +38,16 @@ class EvaluationVerbs(Verbs):
         ----------
         variable, population, time, age
             As in ``fit``.
-        methods : list of str, or mapping, default all methods
-            Names, or a mapping from a label to options of ``fit`` and ``forecast``.
+        methods : list of str, or mapping, optional
+            Names, or a mapping from a label to options of ``fit`` and ``forecast``. By default
+            ``"hdfts"``, ``"ensemble"``, ``"independent"``, ``"lee-carter"``, ``"drift"`` and
+            ``"naive"``; for counts also ``"coherent"`` and ``"li-lee"``; for folded series also
+            ``"mean"``, and for days ``"last week"``.
+        score : "units", "log", "life_expectancy" or function, optional
+            What the errors are measured on: the input's units (the default for curves), their
+            logarithm (the default for counts, against the smoothed rates), or anything that
+            ``forecast`` takes as ``of``. A value that rests on a cell that was missing or
+            excluded is not scored.
         initial : int, default three quarters of the times
             The length of the first training window.
         horizon : int, default 10, or as many times as are left
@@ -51,15 +60,18 @@ class EvaluationVerbs(Verbs):
         step : int
             Times between one origin and the next.
         return_forecasts : bool
-            Also return ``forecast``, ``lower`` and ``upper``, by ``origin`` and ``horizon``.
+            Also return ``forecast``, ``lower`` and ``upper``, by ``origin`` and ``horizon``: the
+            curves in the input's units, or the quantity that ``score`` names.
         **options
             Options of ``fit`` and ``forecast``, for each of the methods that uses them.
 
         Returns
         -------
         Dataset
-            ``mafe``, ``msfe`` and ``n_scored`` on (method, horizon, population); with ``level``,
-            also ``interval_score`` and ``coverage``. Errors are in the input's units. Select with
+            ``mafe``, ``msfe``, ``bias`` (forecast minus actual) and ``n_scored`` on (method,
+            horizon, population), averaged over origins and ages. With ``level``, also
+            ``interval_score`` and ``coverage``; for counts, the mean Poisson ``deviance`` of the
+            deaths. With a function, the dimensions are those that it leaves. Select with
             ``.hdfts.sel(method=...)``.
 
         Examples
@@ -68,12 +80,18 @@ class EvaluationVerbs(Verbs):
         >>> scores = xhdfts.simulate(20, 40).hdfts.backtest(methods=["naive", "hdfts"], horizon=3)
         >>> scores.hdfts.summary().index.tolist()
         ['hdfts', 'naive']
+        >>> counts = xhdfts.datasets.example_mortality().sel(sex="male")
+        >>> life = counts.hdfts.backtest(methods=["naive", "drift"], score="life_expectancy")
+        >>> bool(life.bias.hdfts.sel(method="naive").mean() < 0)
+        True
         """
         from xhdfts._evaluation.backtest import backtest
         from xhdfts._evaluation.plan import Request
         from xhdfts._labels.dims import Dims
 
-        request = Request(methods, options, initial, horizon, step, window, level, return_forecasts)
+        request = Request(
+            methods, options, initial, horizon, step, window, level, return_forecasts, score
+        )
         return backtest(self._obj, variable, Dims.named(population, time, age), request, actual)
 
     def sel(self, **labels: Any) -> xr.Dataset | xr.DataArray:

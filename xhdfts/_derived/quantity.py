@@ -72,7 +72,12 @@ class Quantity:
             # A function may bring in lazy weights.
             result = result.compute(scheduler="synchronous") if result.chunks else result
         sizes = like.sizes | {x: n for x, n in curves.sizes.items() if x == "sample"}
-        same = dict(result.sizes) == sizes and all(
+        self.require_like(result, replace(like, sizes=sizes))
+        return np.asarray(result.variable.transpose(*sizes).data, np.float64)
+
+    def require_like(self, result: xr.DataArray, like: Labels) -> None:
+        """Check that a result has the dimensions and labels of another."""
+        same = dict(result.sizes) == like.sizes and all(
             dim in result.indexes and labels.equals(result.indexes[dim])
             for dim, labels in like.indexes.items()
         )
@@ -83,7 +88,6 @@ class Quantity:
                 "Let its shape and labels be the same whatever the values: mask with .where() "
                 "but drop nothing, and do not sort by value.",
             )
-        return np.asarray(result.variable.transpose(*sizes).data, np.float64)
 
     def frozen(self) -> Quantity:
         """Copy the function with the variables that it uses, which may change before it runs."""

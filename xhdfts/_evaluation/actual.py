@@ -6,16 +6,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xhdfts._labels.dims import Dims
+from xhdfts._errors import option, warn
+from xhdfts._labels.cells import first_cell, refuse
 from xhdfts._labels.messages import listing, show
 from xhdfts._labels.saving import saveable
 from xhdfts._labels.variables import pick_variable
+from xhdfts._preparing.source import Source
 
 
-def matched_actual(actual: object, data: xr.DataArray, dims: Dims) -> xr.DataArray:
+def matched_actual(actual: object, source: Source) -> xr.DataArray:
     """Put the data to score against in the order of the data to fit, which has the same labels."""
     if not isinstance(actual, xr.Dataset | xr.DataArray):
         raise ValueError(f"actual must be a DataArray or Dataset, not {type(actual).__name__}.")
+    data, dims = source.data if source.counts is None else source.data.rename("rate"), source.dims
+    actual = actual.expand_dims(dims.population[0]) if source.lone else actual
     named = isinstance(actual, xr.Dataset) and data.name in actual.data_vars
     if not set(data.dims) <= set(actual.dims):
         raise _other_dims(actual, data)
@@ -35,6 +39,33 @@ def matched_actual(actual: object, data: xr.DataArray, dims: Dims) -> xr.DataArr
             )
         found = found.isel({dim: np.asarray(given.get_indexer(wanted))})
     return found.transpose(*data.dims)
+
+
+def without_filled(rates: xr.DataArray, source: Source) -> xr.DataArray:
+    """Make NaN of the rates that smoothing filled in, where their curve's counts have a gap."""
+    if source.counts is None:
+        return rates
+    counted = source.counts["deaths"].variable.notnull() & (source.counts["exposure"].variable > 0)
+    # Files that were read together can give some curves rates alone.
+    keep = counted if source.counted else counted | ~counted.any(source.dims.age)
+    return rates.copy(deep=False, data=rates.variable.where(keep).data)
+
+
+def positive(actual: xr.DataArray, time: Hashable, first: int) -> xr.DataArray:
+    """Make sure that the values from the ``first`` time on have logarithms, or else are NaN."""
+    tested = actual.isel({time: slice(first, None)})
+    count = int((tested <= 0).sum())
+    if not count:
+        return actual
+    remedy = "These have no logarithm. Leave " + option("score", "log") + " out for such data."
+    refuse(tested < 0, tested, "negative", remedy)
+    warn(
+        f"{count} of the values to score against {'are' if count > 1 else 'is'} zero; the first is "
+        f"at {first_cell(tested == 0)}. Zeros have no logarithm and are not scored, which makes "
+        f"the forecasts look too low.",
+        "Score against smoothed values, or with " + option("score", "units") + ".",
+    )
+    return actual.where(actual > 0)
 
 
 def _labels(data: xr.DataArray, dim: Hashable) -> Any:

@@ -3,10 +3,13 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import kl_div
 
 LONG_NAMES = {
     "mafe": "mean absolute forecast error",
     "msfe": "mean squared forecast error",
+    "bias": "mean of forecast minus actual",
+    "deviance": "mean Poisson deviance of the deaths",
     "mnr": "mean norm of residuals",
     "interval_score": "mean interval score",
     "coverage": "share of values inside the interval",
@@ -21,6 +24,20 @@ def absolute_error(forecast: Any, actual: Any) -> Any:
 def squared_error(forecast: Any, actual: Any) -> Any:
     """Give the square of the error."""
     return (actual - forecast) ** 2
+
+
+def point_scores(forecast: Any, actual: Any) -> dict[str, Any]:
+    """Give the cells of each score that a backtest takes of a point forecast."""
+    return {
+        "mafe": absolute_error(forecast, actual),
+        "msfe": squared_error(forecast, actual),
+        "bias": forecast - actual,
+    }
+
+
+def poisson_deviance(expected: Any, deaths: Any) -> Any:
+    """Give twice the log-likelihood that is lost by expecting anything but the deaths seen."""
+    return 2 * kl_div(deaths, expected)
 
 
 def interval_penalty(lower: Any, upper: Any, actual: Any, level: Any) -> Any:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from xhdfts._derived.quantity import Quantity
 from xhdfts._engine.panel import Window
 from xhdfts._errors import InputError, either, option
 from xhdfts._intervals import make_intervals
@@ -26,6 +27,7 @@ from xhdfts._model.options import (
 from xhdfts._model.starts import RECOVERY, checked_recovery, is_from_observed
 from xhdfts._preparing.prepared import Treatment
 from xhdfts._preparing.source import Source, is_skipping
+from xhdfts._series.fitting import baselines, folded_dims
 
 Methods = str | Sequence[str] | Mapping[str, Mapping[str, Any]] | None
 
@@ -34,6 +36,8 @@ GENERAL = (
     *("intervals", "n_samples", "seed", "jump_off"),
 )
 DEFAULT_METHODS = ("hdfts", "ensemble", "independent", "lee-carter", "drift", "naive")
+FOR_COUNTS = ("coherent", "li-lee")
+SCALES = ("units", "log")
 
 
 class Request(NamedTuple):
@@ -47,6 +51,7 @@ class Request(NamedTuple):
     window: str
     level: Levels
     return_forecasts: bool
+    score: object
 
     @property
     def skips(self) -> bool:
@@ -77,12 +82,29 @@ class Entrant(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """A checked request. ``n_values`` counts one population's results from one fit."""
+    """A checked request.
+
+    Attributes
+    ----------
+    n_values : int
+        One population's results from one fit.
+    log, quantity
+        What is scored, if not the curves in their own units.
+    """
 
     entrants: dict[str, Entrant]
     origins: Origins
     levels: tuple[float, ...]
     n_values: int
+    log: bool
+    quantity: Quantity | None
+    has_counts: bool
+    return_forecasts: bool
+
+    @property
+    def cell_levels(self) -> tuple[float, ...]:
+        """The levels at which the curves' own intervals are scored."""
+        return () if self.quantity else self.levels
 
 
 def make_plan(request: Request, source: Source) -> Plan:
@@ -90,12 +112,31 @@ def make_plan(request: Request, source: Source) -> Plan:
     sizes = sizes_of(source.data, source.dims)
     levels = percentages(request.level)
     origins = _origins(sizes.times, request.initial, request.horizon, request.step, request.window)
-    entrants = _entrants(request.methods, request.options, sizes, origins, bool(levels))
+    has_counts = source.counts is not None
+    score = ("log" if has_counts else "units") if request.score is None else request.score
+    is_scale = isinstance(score, str) and score in SCALES
+    quantity = None if is_scale else Quantity.named(score, "score", SCALES)
+    methods = _default_methods(source, request) if request.methods is None else request.methods
+    entrants = _entrants(methods, request.options, sizes, origins, bool(levels))
     for label, entrant in entrants.items():
         log, skip, exclude = entrant.treatment
-        needed = Treatment(log or source.counts is not None, skip or source.unstamped, exclude)
+        needed = Treatment(log or has_counts, skip or source.unstamped, exclude)
         entrants[label] = entrant._replace(treatment=needed)
-    return Plan(entrants, origins, levels, origins.horizon * sizes.ages * (1 + 2 * len(levels)))
+    n_values = origins.horizon * sizes.ages * (1 + 2 * len(levels))
+    log = is_scale and score == "log"
+    return Plan(
+        entrants, origins, levels, n_values, log, quantity, has_counts, request.return_forecasts
+    )
+
+
+def _default_methods(source: Source, request: Request) -> Methods:
+    """List the general methods, and those that counts or folded series also call for."""
+    methods: dict[str, Mapping[str, Any]] = {name: {} for name in DEFAULT_METHODS}
+    if source.counts is not None:
+        return methods | {name: {} for name in FOR_COUNTS}
+    if folded_dims(source.data) is not None:
+        return methods | {"mean": {}} | baselines(source.data, request.options.get("season"))
+    return methods
 
 
 def _origins(

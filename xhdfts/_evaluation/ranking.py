@@ -48,4 +48,22 @@ def rank_methods(result: xr.Dataset) -> pd.DataFrame:
     errors = table["mafe"].groupby(level=groups) if groups else table["mafe"]
     table.insert(0, "rank", errors.rank(method="min", na_option="bottom").astype(int))
     group_of_row = np.arange(len(table)) // result.sizes["method"]
-    return Table(table.iloc[np.lexsort([table["rank"], group_of_row])])
+    ranked = Table(table.iloc[np.lexsort([table["rank"], group_of_row])])
+    ranked.attrs["description"] = _description(result)
+    return ranked
+
+
+def _description(result: xr.Dataset) -> str:
+    """Say what was scored, and from which origins. Files of format 1 do not record all of it."""
+    attrs = result.attrs
+    score = attrs.get("score", "units") if "bias" in result else "units"
+    scored = {"units": "the curves, in their units", "log": "the curves' logarithms"}
+    what = scored.get(score, "a function of the curves" if score == "function" else score)
+    count = int(attrs.get("n_origins", 0)) if "bias" in result else 0
+    origins = f"{count} origin{'s' * (count != 1)}" if count else "each origin"
+    steps = np.atleast_1d(result["horizon"].values) if "horizon" in result.coords else []
+    ahead = f", steps {min(steps)} to {max(steps)} ahead" if len(steps) > 1 else ""
+    return (
+        f"Errors of {what}, from {origins}{ahead}.\n"
+        f"The first fit had {attrs['initial']} times ({attrs['window']} window)."
+    )

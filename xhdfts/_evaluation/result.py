@@ -1,6 +1,6 @@
 """A backtest's arrays as a labelled Dataset."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -16,41 +16,80 @@ from xhdfts._model.attributes import level_labels, method_attrs
 from xhdfts._preparing.exclusion import finds_shocks
 from xhdfts._types import Arrays
 
-SCORES = {key: formulas.LONG_NAMES[key] for key in ("mafe", "msfe", "interval_score", "coverage")}
+SCORES = {key: name for key, name in formulas.LONG_NAMES.items() if key != "mnr"}
 SCORES["n_scored"] = "number of values scored"
 FORECASTS = {
     "forecast": "forecast",
     "lower": "lower prediction limit",
     "upper": "upper prediction limit",
 }
-NAMES = (*SCORES, *FORECASTS, "method", "options", "origin", "horizon", "level")
+# The names that a backtest of curves needs in any case.
+NAMES = (
+    *(set(SCORES) - {"deviance"}),
+    *FORECASTS,
+    "method",
+    "options",
+    "origin",
+    "horizon",
+    "level",
+)
 
 
-def labelled(
+def joined(
     plan: Plan,
     data: xr.DataArray,
     panel: Panel,
     scores: Sequence[Chunks[Arrays]],
     forecasts: Sequence[Chunks[Arrays]],
 ) -> xr.Dataset:
-    """Join each group's scores, and its forecasts if there are any."""
+    """Join each group's scores of the curves, and its forecasts if there are any."""
     dims = panel.layout.dims
     coords = _coordinates(plan, data[dims.time]) | dict(data.coords.variables)
+    absent = [*BY_LEVEL * (not plan.cell_levels), *["deviance"] * (not plan.has_counts)]
     variables = {}
-    for groups, long_names, inner in (
+    for groups, keys, inner in (
         (scores, SCORES, ("method", "level", "horizon")),
         (forecasts, FORECASTS, ("method", "origin", "level", "horizon", dims.age)),
     ):
-        for key, long_name in long_names.items():
-            if groups and (plan.levels or key not in BY_LEVEL):
+        for key in keys:
+            if groups and key not in absent:
                 kept: list[Hashable] = [x for x in inner if x != "level" or key in BY_LEVEL]
                 sizes = {x: coords[x].size for x in kept}
                 parts = [part.map(itemgetter(key)) for part in groups]
                 variables[key] = panel.join(parts, sizes, int if key == "n_scored" else float)
-                variables[key].attrs = {"long_name": long_name, **_units(key, data)}
     used = {dim for variable in variables.values() for dim in variable.dims}
-    result = xr.Dataset(variables, {k: x for k, x in coords.items() if set(x.dims) <= used})
-    return result.transpose("method", "level", "origin", "horizon", ..., missing_dims="ignore")
+    return xr.Dataset(variables, {k: x for k, x in coords.items() if set(x.dims) <= used})
+
+
+def with_deviance(scores: xr.Dataset, of_curves: xr.Dataset) -> xr.Dataset:
+    """Add the curves' deviance to a quantity's scores, averaged over the labels that those lack."""
+    if "deviance" not in of_curves:
+        return scores
+    deviance = of_curves["deviance"]
+    if "horizon" in scores.dims:
+        deviance = deviance.sel(horizon=scores["horizon"].values)
+    lost = [
+        dim
+        for dim in deviance.dims
+        if dim != "method"
+        and not (dim in scores.dims and scores.get_index(dim).equals(deviance.get_index(dim)))
+    ]
+    return scores.assign(deviance=deviance.mean(lost).variable)
+
+
+def described(
+    found: xr.Dataset, plan: Plan, time: xr.DataArray, attrs: Mapping[Hashable, Any]
+) -> xr.Dataset:
+    """Label the backtest's dimensions, and its variables by the ``attrs`` of what it scored."""
+    own = {k: x for k, x in _coordinates(plan, time).items() if set(x.dims) <= set(found.dims)}
+    if "horizon" in found.indexes:
+        own["horizon"] = own["horizon"][found["horizon"].values - 1]
+    long_names = SCORES | FORECASTS
+    found = found.assign_coords(own)[[key for key in long_names if key in found]]
+    for key, variable in found.data_vars.items():
+        units = _units(str(key), attrs.get("units"), plan.log)
+        variable.variable.attrs = {"long_name": long_names[str(key)], **units}
+    return found.transpose("method", "level", "origin", "horizon", ..., missing_dims="ignore")
 
 
 def _coordinates(plan: Plan, time: xr.DataArray) -> dict[Any, xr.Variable]:
@@ -79,8 +118,9 @@ def _spelt(entrant: Entrant) -> str:
     return ", ".join(f"{option}={value}" for option, value in options.items())
 
 
-def _units(key: str, data: xr.DataArray) -> dict[Hashable, str]:
-    units = "1" if key in ("coverage", "n_scored") else data.attrs.get("units")
+def _units(key: str, units: str | None, log: bool) -> dict[Hashable, str]:
+    if key in ("coverage", "n_scored", "deviance") or (log and key in SCORES):
+        return {"units": "1"}
     if units is None:
         return {}
     return {"units": f"({units})^2" if key == "msfe" and units != "1" else units}

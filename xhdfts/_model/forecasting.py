@@ -33,6 +33,7 @@ from xhdfts._model.labelling import (
     outline,
     with_left_out,
 )
+from xhdfts._model.plausibility import warn_if_implausible
 from xhdfts._model.starts import is_from_observed, with_jump
 from xhdfts._model.stored import StoredModel
 from xhdfts._series.resuming import given_whole_periods, on_whole_periods, steps_needed
@@ -85,6 +86,12 @@ class Outlook(NamedTuple):
         """The most that a value can be."""
         return ceiling_of(outline(self.model), self.model.log)
 
+    def check(self, intervals: Intervals | None) -> None:
+        """Refuse draws that cannot fit in memory, and warn of a forecast that cannot be right."""
+        n_values = self.horizon * len(self.panel.ages) * (intervals.n_samples if intervals else 0)
+        require_room(n_values, "One population's draws", "Lower " + option("n_samples") + ".")
+        warn_if_implausible(self.model, self.fits, self.horizon)
+
     def point(self) -> xr.Variable:
         """Give the lazy point forecast."""
         method, log = self.model.method, self.model.log
@@ -95,8 +102,6 @@ class Outlook(NamedTuple):
 
     def futures(self, intervals: Intervals) -> list[Chunks[Futures]]:
         """Do the refits that the intervals need, and give each group's distribution."""
-        n_values = self.horizon * len(self.panel.ages) * intervals.n_samples
-        require_room(n_values, "One population's draws", "Lower " + option("n_samples") + ".")
         method, panel = self.model.method, self.panel
         return intervals.futures(method, panel, panel.whole, self.fits, self.horizon)
 
@@ -120,6 +125,7 @@ def forecast(
     intervals = _intervals(model, request) if levels or request.intervals else None
     intervals = intervals if levels else None
     outlook = Outlook.open(model, request, 1 + 2 * len(levels), "This forecast")
+    outlook.check(intervals)
     own: dict[str, Any] = {}
     if quantity is None:
         result = _of_curves(outlook, intervals, levels, history)
@@ -141,6 +147,7 @@ def sample(model: StoredModel, request: Request) -> xr.DataArray:
     intervals = _intervals(model, request)
     require_free_names(model.dataset, ["sample"])
     outlook = Outlook.open(model, request, intervals.n_samples, "These samples")
+    outlook.check(intervals)
     parts = [x.map(_paths, log=model.log) for x in outlook.futures(intervals)]
     paths = outlook.panel.join(parts, {"sample": intervals.n_samples, **outlook.shape})
     paths.attrs = described(model, "simulated future of {}")
