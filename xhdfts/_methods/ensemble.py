@@ -61,7 +61,7 @@ class Ensemble(Method):
 
     def fit(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
         """Fit the members to each window and to its trials, which nested windows share."""
-        trials = {window: trial_windows(window) for window in windows}
+        trials = {window: trial_windows(window, panel.cycle) for window in windows}
         tried = list(dict.fromkeys(trial for each in trials.values() for trial in each))
         every = [*windows, *tried]
         found = panel.cached_each("members", every, partial(_fit_members, panel))
@@ -117,15 +117,16 @@ class Ensemble(Method):
         ]
 
 
-def trial_windows(window: Window) -> list[Window]:
+def trial_windows(window: Window, cycle: int = 1) -> list[Window]:
     """List the earlier windows on whose forecasts the members are judged.
 
     Lengths are multiples of ``TRIAL_STEPS``, so each curve is forecast once and a growing window
     keeps its trials. Short series have too few of those, and also use every length below.
     """
     lengths = [*range(2, TRIAL_STEPS), *range(TRIAL_STEPS, window.length, TRIAL_STEPS)]
-    # A fit to a small part of the series says little about a fit to all of it.
-    lengths = [length for length in lengths if window.length / 4 <= length < window.length]
+    # A fit to a small part of the series says little about a fit to all of it, and it takes two
+    # cycles to see a season.
+    lengths = [x for x in lengths if max(window.length / 4, 2 * cycle) <= x < window.length]
     return [window._replace(stop=window.start + length) for length in lengths[-MAX_TRIALS:]]
 
 
