@@ -10,8 +10,8 @@ from xhdfts._accessor.base import Verbs
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from xhdfts._plot.canvas import Drawn
-    from xhdfts._plot.view import View
+    from xhdfts._plot.choosing.view import View
+    from xhdfts._plot.drawing.canvas import Drawn
 
 
 class Plots(Verbs):
@@ -64,7 +64,7 @@ class Plots(Verbs):
         Curves by time
         sex = female, population = Birch
         """
-        from xhdfts._plot.rainbow import rainbow
+        from xhdfts._plot.observed.rainbow import rainbow
 
         return rainbow(
             self._obj, variable, time_dim, age_dim, yscale, _view(ax, col, row, col_wrap, selection)
@@ -88,7 +88,7 @@ class Plots(Verbs):
         >>> model.hdfts.plot.components(population=3).get_ylabel()
         'eigenfunction'
         """
-        from xhdfts._plot.components import components
+        from xhdfts._plot.models.components import components
 
         return components(self._obj, _view(ax, col, row, col_wrap, selection))
 
@@ -113,7 +113,7 @@ class Plots(Verbs):
         >>> [ax.get_title() for ax in model.hdfts.plot.factors(horizon=5).flat]
         ['component = 1', 'component = 2', 'component = 3']
         """
-        from xhdfts._plot.factors import factors
+        from xhdfts._plot.models.factors import factors
 
         return factors(self._obj, horizon, _view(ax, col, row, col_wrap, selection))
 
@@ -135,7 +135,7 @@ class Plots(Verbs):
         >>> model.hdfts.plot.loadings(component=1).get_xlabel()
         'factor loading'
         """
-        from xhdfts._plot.loadings import loadings
+        from xhdfts._plot.models.loadings import loadings
 
         return loadings(self._obj, _view(ax, col, row, col_wrap, selection))
 
@@ -157,7 +157,7 @@ class Plots(Verbs):
         Variation explained (hdfts)
         mean of 20 populations
         """
-        from xhdfts._plot.components import explained
+        from xhdfts._plot.models.components import explained
 
         return explained(self._obj, _view(ax, col, row, col_wrap, selection))
 
@@ -178,7 +178,7 @@ class Plots(Verbs):
         >>> xhdfts.simulate(20, 30).hdfts.fit().hdfts.plot.residuals(population=[1, 2]).shape
         (1, 2)
         """
-        from xhdfts._plot.residuals import residuals
+        from xhdfts._plot.models.residuals import residuals
 
         return residuals(self._obj, _view(ax, col, row, col_wrap, selection))
 
@@ -205,7 +205,7 @@ class Plots(Verbs):
         Forecast (hdfts)
         population = 2, time = 35
         """
-        from xhdfts._plot.forecasts import over_age
+        from xhdfts._plot.futures.forecasts import over_age
 
         return over_age(self._obj, yscale, _view(ax, col, row, col_wrap, selection))
 
@@ -231,7 +231,7 @@ class Plots(Verbs):
         >>> [line.get_label() for line in future.hdfts.plot.fan().lines]
         ['observed', 'forecast']
         """
-        from xhdfts._plot.forecasts import over_time
+        from xhdfts._plot.futures.forecasts import over_time
 
         return over_time(self._obj, yscale, _view(ax, col, row, col_wrap, selection))
 
@@ -256,7 +256,7 @@ class Plots(Verbs):
         >>> [line.get_label() for line in scores.hdfts.plot.errors().lines]
         ['naive', 'drift']
         """
-        from xhdfts._plot.backtests import errors
+        from xhdfts._plot.futures.backtests import errors
 
         return errors(self._obj, variable, _view(ax, col, row, col_wrap, selection))
 
@@ -278,7 +278,7 @@ class Plots(Verbs):
         >>> [ax.get_title() for ax in scores.hdfts.plot.coverage().flat]
         ['level = 80%', 'level = 95%']
         """
-        from xhdfts._plot.backtests import coverage
+        from xhdfts._plot.futures.backtests import coverage
 
         return coverage(self._obj, _view(ax, col, row, col_wrap, selection))
 
@@ -293,6 +293,6 @@ class PlotVerbs(Verbs):
 
 
 def _view(*options: Any) -> View:
-    from xhdfts._plot.view import View
+    from xhdfts._plot.choosing.view import View
 
     return View(*options)

@@ -7,14 +7,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from xhdfts._labels.messages import unknown
-from xhdfts._plot.canvas import Drawn, Picture
-from xhdfts._plot.choosing import Shown, Subject, choose
-from xhdfts._plot.marks import Series, frame
-from xhdfts._plot.results import Result
-from xhdfts._plot.style import INK
+from xhdfts._plot.choosing.results import Result
+from xhdfts._plot.choosing.subjects import Shown, Subject, choose
+from xhdfts._plot.choosing.view import View
+from xhdfts._plot.drawing.canvas import Drawn, Picture
+from xhdfts._plot.drawing.marks import Series, frame
+from xhdfts._plot.drawing.style import INK
+from xhdfts._plot.drawing.ticks import percent_axis
 from xhdfts._plot.text import axis_label
-from xhdfts._plot.ticks import percent_axis
-from xhdfts._plot.view import View
 
 ERRORS = ("mafe", "msfe", "interval_score")
 BY_LEVEL = ("interval_score", "coverage")

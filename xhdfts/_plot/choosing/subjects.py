@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from xhdfts._plot.selection import by_dimension, first_with_data, select
+from xhdfts._plot.choosing.selection import by_dimension, first_with_data, select
+from xhdfts._plot.choosing.view import View
 from xhdfts._plot.text import equations, identifiers, labels_along, spelt
-from xhdfts._plot.view import View
 
 MOST_SERIES = 6
 

@@ -5,14 +5,14 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from xhdfts._plot.canvas import Drawn, Picture
-from xhdfts._plot.choosing import Subject, choose
-from xhdfts._plot.marks import Series, frame, zero_line
-from xhdfts._plot.results import Result
-from xhdfts._plot.style import BLUE, INK, series_style
+from xhdfts._plot.choosing.results import Result
+from xhdfts._plot.choosing.subjects import Subject, choose
+from xhdfts._plot.choosing.view import View
+from xhdfts._plot.drawing.canvas import Drawn, Picture
+from xhdfts._plot.drawing.marks import Series, frame, zero_line
+from xhdfts._plot.drawing.style import BLUE, INK, series_style
+from xhdfts._plot.drawing.ticks import percent_axis
 from xhdfts._plot.text import axis_label, name_of
-from xhdfts._plot.ticks import percent_axis
-from xhdfts._plot.view import View
 
 REMEDY = 'Fit with method="hdfts", "independent" or "lee-carter", which have components.'
 # More bars than this leave no room for their numbers.

@@ -7,15 +7,15 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from xhdfts._plot.canvas import Drawn, Picture
-from xhdfts._plot.choosing import Shown, Subject, choose
-from xhdfts._plot.factors import without_spares
-from xhdfts._plot.marks import Series, heat_map, signed_colours
-from xhdfts._plot.results import Result
-from xhdfts._plot.rulers import list_labels
-from xhdfts._plot.style import GREY, series_style, tidy
+from xhdfts._plot.choosing.results import Result
+from xhdfts._plot.choosing.subjects import Shown, Subject, choose
+from xhdfts._plot.choosing.view import View
+from xhdfts._plot.drawing.canvas import Drawn, Picture
+from xhdfts._plot.drawing.marks import Series, heat_map, signed_colours
+from xhdfts._plot.drawing.rulers import list_labels
+from xhdfts._plot.drawing.style import GREY, series_style, tidy
+from xhdfts._plot.models.factors import without_spares
 from xhdfts._plot.text import AS_TYPED, axis_label, name_of
-from xhdfts._plot.view import View
 
 RANKED = ("component", "factor")
 MOST_NAMED = 60

@@ -13,8 +13,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.font_manager import FontProperties
 from numpy.typing import NDArray
 
-from xhdfts._plot.choosing import Shown
-from xhdfts._plot.style import GREY
+from xhdfts._plot.choosing.subjects import Shown
+from xhdfts._plot.drawing.style import GREY
 from xhdfts._plot.text import AS_TYPED, wrapped
 
 Drawn = Axes | NDArray[Any]

@@ -5,14 +5,14 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from xhdfts._model.forecasting import in_sample
+from xhdfts._model.in_sample import in_sample
 from xhdfts._model.stored import StoredModel
-from xhdfts._plot.canvas import Drawn, Picture
-from xhdfts._plot.choosing import Subject, choose
-from xhdfts._plot.marks import heat_map, signed_colours
-from xhdfts._plot.results import Result
+from xhdfts._plot.choosing.results import Result
+from xhdfts._plot.choosing.subjects import Subject, choose
+from xhdfts._plot.choosing.view import View
+from xhdfts._plot.drawing.canvas import Drawn, Picture
+from xhdfts._plot.drawing.marks import heat_map, signed_colours
 from xhdfts._plot.text import axis_label
-from xhdfts._plot.view import View
 
 
 def residuals(obj: xr.Dataset | xr.DataArray, view: View) -> Drawn:

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from xhdfts._plot.canvas import ColourBar
-from xhdfts._plot.rulers import Ruler
-from xhdfts._plot.style import DIVERGING, GREY, series_style, tidy
+from xhdfts._plot.drawing.canvas import ColourBar
+from xhdfts._plot.drawing.rulers import Ruler
+from xhdfts._plot.drawing.style import DIVERGING, GREY, series_style, tidy
+from xhdfts._plot.drawing.ticks import log_axis
 from xhdfts._plot.text import labels_along
-from xhdfts._plot.ticks import log_axis
 
 
 def frame(ax: Axes, panel: xr.Dataset, x: Hashable, ylabel: str, yscale: str = "linear") -> Ruler:

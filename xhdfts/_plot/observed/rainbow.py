@@ -16,14 +16,14 @@ from xhdfts._labels.variables import pick_variable
 from xhdfts._model.attributes import KIND
 from xhdfts._mortality.arranging import real_numbers
 from xhdfts._mortality.inputs import COUNTS, has_counts, observed_rates
-from xhdfts._plot.canvas import ColourBar, Drawn, Picture
-from xhdfts._plot.choosing import Subject, choose
-from xhdfts._plot.marks import frame
-from xhdfts._plot.results import Result
-from xhdfts._plot.rulers import Ruler, in_order
-from xhdfts._plot.style import ORDERED
+from xhdfts._plot.choosing.results import Result
+from xhdfts._plot.choosing.subjects import Subject, choose
+from xhdfts._plot.choosing.view import View, chosen_scale
+from xhdfts._plot.drawing.canvas import ColourBar, Drawn, Picture
+from xhdfts._plot.drawing.marks import frame
+from xhdfts._plot.drawing.rulers import Ruler, in_order
+from xhdfts._plot.drawing.style import ORDERED
 from xhdfts._plot.text import axis_label, name_of
-from xhdfts._plot.view import View, chosen_scale
 
 # Positive values that span this factor, as death rates do, are unreadable on a linear axis.
 WIDE = 1000

@@ -8,13 +8,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from xhdfts._model.forecasting import LONG_NAMES
-from xhdfts._plot.canvas import Drawn, Picture
-from xhdfts._plot.choosing import Subject, choose
-from xhdfts._plot.marks import frame
-from xhdfts._plot.results import Result
-from xhdfts._plot.style import BLUE, INK, band_colour
+from xhdfts._plot.choosing.results import Result
+from xhdfts._plot.choosing.subjects import Subject, choose
+from xhdfts._plot.choosing.view import View, chosen_scale
+from xhdfts._plot.drawing.canvas import Drawn, Picture
+from xhdfts._plot.drawing.marks import frame
+from xhdfts._plot.drawing.style import BLUE, INK, band_colour
 from xhdfts._plot.text import axis_label, name_of, spelt
-from xhdfts._plot.view import View, chosen_scale
 from xhdfts._types import FloatArray
 
 REMEDY = "Use the forecast as forecast() returned it."

@@ -14,13 +14,13 @@ from xhdfts._labels.arguments import whole_number
 from xhdfts._labels.times import next_times
 from xhdfts._methods.ensemble import PAPER
 from xhdfts._model.stored import StoredModel
-from xhdfts._plot.canvas import Drawn, Picture
-from xhdfts._plot.choosing import Subject, choose
-from xhdfts._plot.marks import Series, frame, zero_line
-from xhdfts._plot.results import Result
-from xhdfts._plot.style import GREY
+from xhdfts._plot.choosing.results import Result
+from xhdfts._plot.choosing.subjects import Subject, choose
+from xhdfts._plot.choosing.view import View
+from xhdfts._plot.drawing.canvas import Drawn, Picture
+from xhdfts._plot.drawing.marks import Series, frame, zero_line
+from xhdfts._plot.drawing.style import GREY
 from xhdfts._plot.text import axis_label
-from xhdfts._plot.view import View
 from xhdfts._types import FloatArray
 
 REMEDY = (

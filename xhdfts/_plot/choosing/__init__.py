@@ -1,0 +1,1 @@
+"""What a picture shows: the user's selection, the defaults, and the panels."""

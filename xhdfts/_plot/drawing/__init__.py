@@ -1,0 +1,1 @@
+"""What pictures are made of: the figure, axes, marks and colours."""

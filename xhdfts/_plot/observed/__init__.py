@@ -1,0 +1,1 @@
+"""Pictures of what was observed: curves, their improvement, and shocks."""
