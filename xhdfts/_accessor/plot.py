@@ -33,6 +33,26 @@ class Plots(Verbs):
         Of a dimension that is neither drawn nor selected, the first label with data is shown.
     """
 
+    def __call__(self, *arguments: Any, **options: Any) -> Drawn:
+        """Draw the natural picture of this object, with that plot's options.
+
+        Curves and counts get ``rainbow``; a model ``residuals``; a forecast ``fan``, or
+        ``forecast`` if it has one time; a backtest ``errors``; and samples, shocks and improvement
+        the plots of those names. Values with no ages get a line over time.
+
+        Examples
+        --------
+        >>> import xhdfts
+        >>> print(xhdfts.simulate(20, 30).hdfts.fit().hdfts.plot(population=3).get_title())
+        Residuals (hdfts)
+        population = 3
+        """
+        from xhdfts._plot.natural import natural_plot
+
+        name = natural_plot(self._obj, options.get("time_dim"), options.get("age_dim"))
+        drawn: Drawn = getattr(self, name)(*arguments, **options)
+        return drawn
+
     def rainbow(
         self,
         variable: Hashable | None = None,
@@ -70,6 +90,65 @@ class Plots(Verbs):
             self._obj, variable, time_dim, age_dim, yscale, _view(ax, col, row, col_wrap, selection)
         )
 
+    def improvement(
+        self,
+        variable: Hashable | None = None,
+        *,
+        window: int = 1,
+        time_dim: Hashable | None = None,
+        age_dim: Hashable | None = None,
+        ax: Axes | None = None,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        **selection: Any,
+    ) -> Drawn:
+        """Draw the yearly fall in rates by time and age, on which a cohort is a diagonal.
+
+        It takes rates, counts, a model, a forecast, or what ``improvement()`` returns.
+
+        Parameters
+        ----------
+        variable, time_dim, age_dim : str, optional
+            As in ``rainbow``.
+        window : int
+            Average over this many times by this many ages, to calm the noise of few deaths.
+
+        Examples
+        --------
+        >>> import xhdfts
+        >>> ax = xhdfts.datasets.example_mortality().hdfts.plot.improvement(window=5)
+        >>> print(ax.get_title())
+        Improvement
+        sex = female, population = Alder, mean of 5 by 5 cells
+        """
+        from xhdfts._plot.observed.improvement import improvement
+
+        view = _view(ax, col, row, col_wrap, selection)
+        return improvement(self._obj, variable, window, time_dim, age_dim, view)
+
+    def shocks(
+        self,
+        *,
+        ax: Axes | None = None,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        **selection: Any,
+    ) -> Drawn:
+        """Draw what ``find_shocks`` returns: sizes by population and time, and a dot on shocks.
+
+        Examples
+        --------
+        >>> import xhdfts
+        >>> found = xhdfts.datasets.example_mortality().hdfts.find_shocks()
+        >>> [ax.get_title() for ax in found.hdfts.plot.shocks().flat]
+        ['sex = female', 'sex = male']
+        """
+        from xhdfts._plot.observed.shocks import shocks
+
+        return shocks(self._obj, _view(ax, col, row, col_wrap, selection))
+
     def components(
         self,
         *,
@@ -104,7 +183,8 @@ class Plots(Verbs):
     ) -> Drawn:
         """Draw a model's common factors, a panel for each component, and ``horizon`` forecasts.
 
-        For ``"independent"`` and ``"lee-carter"``, draw one population's own scores.
+        For ``"independent"`` and ``"lee-carter"``, draw one population's own scores; for
+        ``"li-lee"``, its own index and the common one.
 
         Examples
         --------
@@ -195,7 +275,8 @@ class Plots(Verbs):
         """Draw a forecast curve and its bands over age, by default at the last time.
 
         With ``history=True`` in the forecast, the last observed curve is drawn too. ``yscale`` is
-        ``"linear"`` or ``"log"``, by default the scale on which the model was fitted.
+        ``"linear"`` or ``"log"``, by default the scale on which the model was fitted. What has no
+        ages, such as life expectancy, is drawn in a row for each population.
 
         Examples
         --------
@@ -205,9 +286,9 @@ class Plots(Verbs):
         Forecast (hdfts)
         population = 2, time = 35
         """
-        from xhdfts._plot.futures.forecasts import over_age
+        from xhdfts._plot.futures.forecasts import at_one_time
 
-        return over_age(self._obj, yscale, _view(ax, col, row, col_wrap, selection))
+        return at_one_time(self._obj, yscale, _view(ax, col, row, col_wrap, selection))
 
     def fan(
         self,
@@ -221,8 +302,9 @@ class Plots(Verbs):
     ) -> Drawn:
         """Draw a forecast and its bands over time, by default at the middle age.
 
-        With ``history=True`` in the forecast, the observed values lead up to the fan. ``yscale``
-        is as in ``forecast``.
+        With ``history=True`` in the forecast, the observed values lead up to the fan, and skipped
+        and excluded times are marked. It also draws what ``of=`` gives, on a linear axis, and
+        unfolded forecasts. ``yscale`` is as in ``forecast``.
 
         Examples
         --------
@@ -234,6 +316,35 @@ class Plots(Verbs):
         from xhdfts._plot.futures.forecasts import over_time
 
         return over_time(self._obj, yscale, _view(ax, col, row, col_wrap, selection))
+
+    def samples(
+        self,
+        variable: Hashable | None = None,
+        *,
+        time_dim: Hashable | None = None,
+        yscale: str | None = None,
+        ax: Axes | None = None,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        **selection: Any,
+    ) -> Drawn:
+        """Draw a dozen simulated futures over time, on the median and 80% and 95% bands of all.
+
+        It takes what ``sample`` returns, by default at the middle age, or anything worked out from
+        that. Values with no ``sample`` dimension are drawn as one line.
+
+        Examples
+        --------
+        >>> import xhdfts
+        >>> paths = xhdfts.simulate(20, 30).hdfts.fit().hdfts.sample(5, n_samples=50)
+        >>> paths.hdfts.plot.samples().lines[0].get_label()
+        '12 of 50 samples'
+        """
+        from xhdfts._plot.futures.samples import samples
+
+        view = _view(ax, col, row, col_wrap, selection)
+        return samples(self._obj, variable, time_dim, yscale, view)
 
     def errors(
         self,
@@ -247,7 +358,7 @@ class Plots(Verbs):
     ) -> Drawn:
         """Draw a backtest's error by horizon for each method, averaged over populations.
 
-        ``variable`` is ``"mafe"``, ``"msfe"`` or ``"interval_score"``.
+        ``variable`` is ``"mafe"``, ``"msfe"``, ``"bias"``, ``"deviance"`` or ``"interval_score"``.
 
         Examples
         --------
@@ -288,7 +399,7 @@ class PlotVerbs(Verbs):
 
     @property
     def plot(self) -> Plots:
-        """Pictures: ``.plot.rainbow()``, ``.plot.forecast()`` and the others of `Plots`."""
+        """Pictures: ``.plot()`` for the natural one, or ``.plot.fan()`` and the others by name."""
         return Plots(self._obj)
 
 

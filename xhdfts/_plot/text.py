@@ -33,7 +33,7 @@ def name_of(array: xr.DataArray) -> str:
 
 def axis_label(array: xr.DataArray, name: str | None = None) -> str:
     """Write ``long_name [units]``; a pure number has no units to show."""
-    units = str(array.attrs.get("units", ""))
+    units = str(array.attrs.get("units", "")).replace("year-1", "per year")
     return (name or name_of(array)) + ("" if units in ("", "1", "(1)^2") else f" [{units}]")
 
 

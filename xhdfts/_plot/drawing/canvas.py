@@ -44,6 +44,7 @@ class Picture:
     bar: ColourBar | None = None
     share_y: bool = True
     panel_height: float = 0
+    panel_width: float = 0
 
     def render(self, shown: Shown) -> Drawn:
         """Draw every panel, and give the Axes, or their grid if there are several."""
@@ -79,7 +80,8 @@ class Picture:
 
         rows, columns = shown.view.grid(shown.data.sizes)
         width, height = ALONE if rows * columns == 1 else AMONG_OTHERS
-        size = max(ALONE[0], columns * width), max(3.0, rows * max(height, self.panel_height)) + 0.6
+        width, height = max(width, self.panel_width), max(height, self.panel_height)
+        size = max(ALONE[0], columns * width), max(3.0, rows * height) + 0.6
         figure = plt.figure(figsize=size, layout="constrained")
         grid = figure.subplots(rows, columns, sharex=True, sharey=self.share_y, squeeze=False)
         for ax in grid.flat:

@@ -9,8 +9,8 @@ from matplotlib.colors import to_rgb
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1.2, 1, 1.2, 1, 1.2)), (0, (8, 2)))
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
-BLUE, GREY, INK = COLOURS[0], "#8C8C8C", "#333333"
-ORDERED, DIVERGING = "viridis", "RdBu_r"
+BLUE, RED, GREY, INK = COLOURS[0], COLOURS[1], "#8C8C8C", "#333333"
+ORDERED, DIVERGING, FALL_IS_BLUE = "viridis", "RdBu_r", "RdBu"
 
 
 def series_style(number: int, *, line: bool = True, marker: bool = False) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 
 
 def log_axis(ax: Axes) -> None:
@@ -14,9 +15,9 @@ def log_axis(ax: Axes) -> None:
     ax.yaxis.set_minor_locator(ticker.NullLocator())
 
 
-def percent_axis(ax: Axes) -> None:
+def percent_axis(axis: Axis) -> None:
     """Write shares as percentages."""
-    ax.yaxis.set_major_formatter(ticker.FuncFormatter(lambda share, _: f"{100 * share:g}%"))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda share, _: f"{100 * share:g}%"))
 
 
 def _plain(value: float, _position: object) -> str:

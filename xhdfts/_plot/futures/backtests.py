@@ -11,13 +11,16 @@ from xhdfts._plot.choosing.results import Result
 from xhdfts._plot.choosing.subjects import Shown, Subject, choose
 from xhdfts._plot.choosing.view import View
 from xhdfts._plot.drawing.canvas import Drawn, Picture
-from xhdfts._plot.drawing.marks import Series, frame
+from xhdfts._plot.drawing.marks import Series, frame, zero_line
 from xhdfts._plot.drawing.style import INK
 from xhdfts._plot.drawing.ticks import percent_axis
 from xhdfts._plot.text import axis_label
 
-ERRORS = ("mafe", "msfe", "interval_score")
+ERRORS = ("mafe", "msfe", "interval_score", "bias", "deviance")
 BY_LEVEL = ("interval_score", "coverage")
+REMEDIES = dict.fromkeys(BY_LEVEL, "Run the backtest with level=(80, 95).") | {
+    "deviance": "Run the backtest on deaths and exposures, naming no variable."
+}
 
 
 def errors(obj: xr.Dataset | xr.DataArray, score: Hashable, view: View) -> Drawn:
@@ -30,6 +33,8 @@ def errors(obj: xr.Dataset | xr.DataArray, score: Hashable, view: View) -> Drawn
 
     def draw(ax: Axes, panel: xr.Dataset) -> list[Artist]:
         steps = frame(ax, panel, "horizon", axis_label(panel[score]))
+        if score == "bias":
+            zero_line(ax)
         return methods.plot(ax, steps.positions, panel[score], markers=True)
 
     return Picture("Backtest error", draw).render(shown)
@@ -43,7 +48,7 @@ def coverage(obj: xr.Dataset | xr.DataArray, view: View) -> Drawn:
     def draw(ax: Axes, panel: xr.Dataset) -> list[Artist]:
         steps = frame(ax, panel, "horizon", axis_label(panel["coverage"]))
         lines = methods.plot(ax, steps.positions, panel["coverage"], markers=True)
-        percent_axis(ax)
+        percent_axis(ax.yaxis)
         nominal = float(panel["level"]) / 100
         return [*lines, ax.axhline(nominal, color=INK, linewidth=0.9, zorder=1, label="nominal")]
 
@@ -52,7 +57,9 @@ def coverage(obj: xr.Dataset | xr.DataArray, view: View) -> Drawn:
 
 def _averaged(result: Result, score: str, view: View) -> Shown:
     level = ["level"] if score in BY_LEVEL else []
-    remedy = "Run the backtest with level=(80, 95)." if level else "Keep it in the backtest."
-    data = result.take([score], ["method", "horizon", *level], remedy)
+    data = result.take([score], ["method", *level], REMEDIES.get(score, "Keep it in the backtest."))
+    if "horizon" not in data.dims:
+        # A score may be of something worked out from all the steps.
+        data = data.expand_dims("horizon" if "horizon" in data.coords else {"horizon": ["all"]})
     pooled = result.dims.population
     return choose(Subject(data, score, ["horizon"], ["method"], pooled, spread=level), view)

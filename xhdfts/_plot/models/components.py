@@ -14,7 +14,10 @@ from xhdfts._plot.drawing.style import BLUE, INK, series_style
 from xhdfts._plot.drawing.ticks import percent_axis
 from xhdfts._plot.text import axis_label, name_of
 
-REMEDY = 'Fit with method="hdfts", "independent" or "lee-carter", which have components.'
+REMEDY = (
+    'Fit with method="hdfts", "independent", "lee-carter" or "li-lee", which have components. '
+    "plot.residuals() and plot.rainbow() draw any model."
+)
 # More bars than this leave no room for their numbers.
 MOST_NUMBERED = 8
 
@@ -23,16 +26,21 @@ def components(obj: xr.Dataset | xr.DataArray, view: View) -> Drawn:
     """Draw the mean curve over the eigenfunctions."""
     model = Result(obj, "components")
     age, own = model.dims.age, ["component"]
-    data = model.take(["eigenfunctions", "mean_curve"], [age, *own], REMEDY)
+    common = [name for name in ["common_pattern"] if name in model.dataset]
+    data = model.take(["eigenfunctions", "mean_curve", *common], [age, *own], REMEDY)
     shown = choose(Subject(data, "eigenfunctions", [age], series=own, ranked=own), view)
-    series = Series(shown.data, "component", "component {}")
+    series = Series(shown.data, "component", "own factor" if common else "component {}")
     curves = model.dataset.get("observed", data["mean_curve"].drop_attrs().rename("curve"))
     mean_label = axis_label(curves, f"{'geometric ' * model.log}mean of {name_of(curves)}")
 
     def draw(ax: Axes, panel: xr.Dataset) -> list[Artist]:
         ages = frame(ax, panel, age, axis_label(panel["eigenfunctions"]))
         zero_line(ax)
-        return series.plot(ax, ages.positions, panel["eigenfunctions"])
+        lines = series.plot(ax, ages.positions, panel["eigenfunctions"])
+        for name in common:
+            pattern = panel[name].values.ravel()
+            lines += ax.plot(ages.positions, pattern, label="common factor", **series_style(1))
+        return lines
 
     def draw_mean(ax: Axes, panel: xr.Dataset) -> list[Artist]:
         ages = frame(ax, panel, age, mean_label, "log" if model.log else "linear")
@@ -61,7 +69,7 @@ def explained(obj: xr.Dataset | xr.DataArray, view: View) -> Drawn:
             ax.bar_label(bars, words, padding=9, size="small")
         total = ax.plot(at, shares.cumsum(), label="running total", **series_style(1, marker=True))
         ax.set(ylim=(0, 1.12), xlim=(at.min() - 0.8, at.max() + 0.8))
-        percent_axis(ax)
+        percent_axis(ax.yaxis)
         return [bars[0], *total]
 
     return Picture(model.heading("Variation explained"), draw).render(shown)

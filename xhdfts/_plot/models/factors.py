@@ -13,18 +13,22 @@ from xhdfts._forecasters.base import Forecaster
 from xhdfts._labels.arguments import whole_number
 from xhdfts._labels.times import next_times
 from xhdfts._methods.ensemble import PAPER
+from xhdfts._methods.li_lee import LiLee
+from xhdfts._model.labelling import LEFT_OUT
 from xhdfts._model.stored import StoredModel
 from xhdfts._plot.choosing.results import Result
-from xhdfts._plot.choosing.subjects import Subject, choose
+from xhdfts._plot.choosing.subjects import Shown, Subject, choose
 from xhdfts._plot.choosing.view import View
 from xhdfts._plot.drawing.canvas import Drawn, Picture
+from xhdfts._plot.drawing.left_out import on_axis
 from xhdfts._plot.drawing.marks import Series, frame, zero_line
 from xhdfts._plot.drawing.style import GREY
 from xhdfts._plot.text import axis_label
-from xhdfts._types import FloatArray
+from xhdfts._types import BoolArray, FloatArray
 
 REMEDY = (
-    'Fit with method="hdfts"; "independent" and "lee-carter" have scores, which it draws instead.'
+    'Fit with method="hdfts"; "independent", "lee-carter" and "li-lee" have scores, which it draws '
+    "instead."
 )
 
 
@@ -32,6 +36,8 @@ def factors(obj: xr.Dataset | xr.DataArray, horizon: int, view: View) -> Drawn:
     """Draw the common factors, or else one population's own scores, and continue them."""
     model, horizon = Result(obj, "factors"), whole_number("horizon", horizon, least=0)
     time, variables = model.dims.time, model.dataset.variables
+    if model.dataset.attrs["method"] == LiLee.name:
+        return _indices(model, horizon, view)
     own = "scores" in variables and "factors" not in variables
     name, dim = ("scores", "component") if own else ("factors", "factor")
     ranked = list(dict.fromkeys(["component", dim]))
@@ -44,17 +50,48 @@ def factors(obj: xr.Dataset | xr.DataArray, horizon: int, view: View) -> Drawn:
     subject = Subject(
         data, name, [time], series=[dim], spread=["component"], ranked=ranked, derive=extend
     )
-    shown = choose(subject, view)
-    series = Series(shown.data, dim, f"{dim} {{}}")
+    heading = "Scores" if own else "Common factors"
+    return _drawn(model, heading, choose(subject, view), name, dim, axis_label(data[name]))
+
+
+def _indices(model: Result, horizon: int, view: View) -> Drawn:
+    """Draw Li and Lee's common index, and one population's own."""
+    time = model.dims.time
+    data = model.take(["scores", "common_index", "persistence"], ["component"], REMEDY)
+    extend = partial(_extended_indices, time=time, horizon=horizon)
+    shown = choose(
+        Subject(data.isel(component=0, drop=True), "scores", [time], derive=extend), view
+    )
+    return _drawn(model, "Indices", shown, "scores", "index", "index")
+
+
+def _drawn(model: Result, heading: str, shown: Shown, name: str, dim: str, label: str) -> Drawn:
+    time = model.dims.time
+    series = Series(shown.data, dim, "{} index" if dim == "index" else f"{dim} {{}}")
 
     def draw(ax: Axes, panel: xr.Dataset) -> list[Artist]:
-        at = frame(ax, panel, time, axis_label(data[name])).positions
+        at = frame(ax, panel, time, label).positions
         zero_line(ax)
         ax.margins(x=0)
-        return series.plot(ax, at, panel[name]) + _shade(ax, at, panel["is_forecast"].values)
+        drawn = series.plot(ax, at, panel[name]) + _shade(ax, at, panel["is_forecast"].values)
+        for kind in LEFT_OUT:
+            drawn += on_axis(ax, at[_mostly(model, kind, panel)], kind)
+        return drawn
 
-    heading = model.heading("Scores" if own else "Common factors")
-    return Picture(heading, draw, share_y=False).render(shown)
+    return Picture(model.heading(heading), draw, share_y=False).render(shown)
+
+
+def _mostly(model: Result, name: str, panel: xr.Dataset) -> BoolArray:
+    """Tell at which times most of what lies behind a panel was skipped, or excluded."""
+    time = model.dims.time
+    if name not in model.dataset.data_vars:
+        return np.zeros(panel.sizes[time], bool)
+    marks = model.dataset[name]
+    marks = marks.sel(
+        {x: panel[x].values for x in marks.indexes if x != time and x in panel.coords}
+    )
+    most = marks.mean([dim for dim in marks.dims if dim != time]) > 0.5
+    return np.asarray(most.reindex({time: panel[time].values}, fill_value=False).values)
 
 
 def without_spares(values: xr.DataArray, model: xr.Dataset) -> xr.DataArray:
@@ -95,11 +132,43 @@ def _extended(
         exclude_dims={time},
         vectorize=True,
     )
-    times = np.concatenate([data[time].values, next_times(data[time], horizon)])
-    ahead = np.arange(len(times)) >= data.sizes[time]
-    coords = {time: (time, times, data[time].attrs), "is_forecast": (time, ahead)}
     values = without_spares(values, data) if "factors_kept" in data else values
-    return values.assign_coords(coords).to_dataset(name=name)
+    return _on_times(values, data[time], horizon).to_dataset(name=name)
+
+
+def _extended_indices(data: xr.Dataset, time: str, horizon: int) -> xr.Dataset:
+    values: xr.DataArray = xr.apply_ufunc(
+        partial(_continued_indices, horizon),
+        *(data[name].compute() for name in ("scores", "common_index", "persistence")),
+        input_core_dims=[[time], [time], []],
+        output_core_dims=[["index", time]],
+        exclude_dims={time},
+        vectorize=True,
+    )
+    values = values.assign_coords(index=["common", "own"])
+    return _on_times(values, data[time], horizon).to_dataset(name="scores")
+
+
+def _on_times(values: xr.DataArray, past: xr.DataArray, horizon: int) -> xr.DataArray:
+    times = np.concatenate([past.values, next_times(past, horizon)])
+    ahead = np.arange(len(times)) >= past.size
+    coords = {past.name: (past.dims, times, past.attrs), "is_forecast": (past.dims, ahead)}
+    return values.assign_coords(coords)
+
+
+def _continued_indices(
+    horizon: int, own: FloatArray, common: FloatArray, persistence: float
+) -> FloatArray:
+    """Have the method forecast a curve of two ages, each of which follows one index."""
+    model = {
+        "common_index": common,
+        "common_pattern": np.array([1.0, 0.0]),
+        "scores": own[None, :, None],
+        "eigenfunctions": np.array([[[0.0, 1.0]]]),
+        "mean_curve": np.zeros((1, 2)),
+        "persistence": np.array([persistence]),
+    }
+    return np.concatenate([[common, own], LiLee().predict(model, horizon)[0].T], axis=-1)
 
 
 def _continued(

@@ -11,15 +11,19 @@ from xhdfts._plot.choosing.results import Result
 from xhdfts._plot.choosing.subjects import Shown, Subject, choose
 from xhdfts._plot.choosing.view import View
 from xhdfts._plot.drawing.canvas import Drawn, Picture
-from xhdfts._plot.drawing.marks import Series, heat_map, signed_colours
-from xhdfts._plot.drawing.rulers import list_labels
+from xhdfts._plot.drawing.marks import (
+    MOST_NAMED,
+    Series,
+    heat_map,
+    list_height,
+    list_populations,
+    signed_colours,
+)
 from xhdfts._plot.drawing.style import GREY, series_style, tidy
 from xhdfts._plot.models.factors import without_spares
-from xhdfts._plot.text import AS_TYPED, axis_label, name_of
+from xhdfts._plot.text import AS_TYPED, axis_label
 
 RANKED = ("component", "factor")
-MOST_NAMED = 60
-INCHES_A_NAME = 0.16
 
 
 def loadings(obj: xr.Dataset | xr.DataArray, view: View) -> Drawn:
@@ -52,10 +56,7 @@ def _listed(heading: str, shown: Shown, population: Hashable) -> Picture:
         tidy(ax)
         ax.axvline(0, color=GREY, linewidth=0.7, zorder=1)
         ax.set_xlabel(axis_label(panel["loadings"]), **AS_TYPED)
-        ax.set_ylabel(name_of(panel[population]))
-        list_labels(ax.yaxis, panel, population, 20 if crowded else MOST_NAMED)
-        ax.tick_params(axis="y", labelsize="small")
-        ax.set_ylim(count - 0.3, -0.7)
+        list_populations(ax, panel, population)
         dots: list[Artist] = []
         for number, label, row in series.rows(panel["loadings"]):
             style = series_style(number, line=False, marker=True)
@@ -63,7 +64,7 @@ def _listed(heading: str, shown: Shown, population: Hashable) -> Picture:
             dots += ax.plot(row.values, np.arange(count), label=label, **style)
         return dots
 
-    return Picture(heading, draw, panel_height=5 if crowded else 1.2 + INCHES_A_NAME * count)
+    return Picture(heading, draw, panel_height=list_height(count))
 
 
 def _mapped(heading: str, shown: Shown, y: Hashable, x: Hashable) -> Picture:

@@ -11,7 +11,9 @@ from xhdfts._plot.choosing.results import Result
 from xhdfts._plot.choosing.subjects import Subject, choose
 from xhdfts._plot.choosing.view import View
 from xhdfts._plot.drawing.canvas import Drawn, Picture
+from xhdfts._plot.drawing.left_out import marked, on_axis
 from xhdfts._plot.drawing.marks import heat_map, signed_colours
+from xhdfts._plot.drawing.rulers import Ruler
 from xhdfts._plot.text import axis_label
 
 
@@ -25,7 +27,10 @@ def residuals(obj: xr.Dataset | xr.DataArray, view: View) -> Drawn:
 
     def draw(ax: Axes, panel: xr.Dataset) -> list[Artist]:
         heat_map(ax, panel["observed"], time, age, bar)
-        return []
+        at, empty = Ruler(panel, time).positions, panel["observed"].isnull().all(age).values
+        excluded = marked(panel, "excluded", time)
+        skipped = marked(panel, "skipped", time) & empty & ~excluded
+        return on_axis(ax, at[skipped], "skipped") + on_axis(ax, at[excluded], "excluded")
 
     return Picture(model.heading("Residuals"), draw, bar=bar).render(shown)
 
@@ -33,9 +38,14 @@ def residuals(obj: xr.Dataset | xr.DataArray, view: View) -> Drawn:
 def _residuals(chosen: xr.Dataset) -> xr.Dataset:
     """Put the residuals in the place of the observed curves."""
     model = StoredModel(chosen.compute())
-    values = in_sample(model, residuals=not model.log)
+    values = in_sample(model, residuals=True)
     if model.log:
         # In the input's units, the largest rates would hide all the others.
-        values = values.copy(data=np.log(model.dataset["observed"].values / values.values))
+        values = values.copy(
+            data=np.log1p(values.values / in_sample(model, residuals=False).values)
+        )
         values.attrs = {"long_name": "log(observed / fitted)"}
-    return values.to_dataset(name="observed")
+    data = values.to_dataset(name="observed")
+    # The periods of a folded model are not always those of its residuals.
+    aligned = data.sizes[model.dims.time] == chosen.sizes[model.dims.time]
+    return Result(model.dataset, "residuals").with_left_out(data) if aligned else data
