@@ -96,3 +96,33 @@ def test_what_cannot_be_summed_is_refused(counts):
             data.hdfts.collapse_ages(95)
     with pytest.raises(ValueError, match="also has 'income' by age"):
         counts.assign(income=rate).hdfts.collapse_ages(95)
+
+
+def test_a_providers_crude_rate_keeps_its_scale_and_its_limits_are_left_out(counts):
+    crude = 1e5 * counts["deaths"] / counts["exposure"]
+    data = counts.assign(crude_rate=crude, crude_rate_lower_95_confidence_interval=0.9 * crude)
+    with pytest.warns(UserWarning, match="Left out 'crude_rate_lower_95_confidence_interval'"):
+        grouped = data.hdfts.collapse_ages([0, 15, 65])
+    assert list(grouped) == ["deaths", "exposure", "crude_rate"]
+    np.testing.assert_allclose(grouped["crude_rate"], 1e5 * grouped["deaths"] / grouped["exposure"])
+
+
+def test_probabilities_are_compounded():
+    dying = xr.DataArray(
+        [100, 200, 500, 1000], {"age": range(4)}, name="qx", attrs={"units": "1e-3"}
+    )
+    for grouped in (dying, dying.to_dataset()):
+        result = grouped.hdfts.collapse_ages([0, 2])
+        np.testing.assert_allclose(result if grouped is dying else result["qx"], [280, 1000])
+
+
+def test_the_advice_on_cdc_wonders_missing_populations_works(shared):
+    with pytest.warns(UserWarning, match="left out"):
+        counts = xhdfts.read_table(shared / "files" / "tables" / "cdc_wonder.txt")
+    for open_age in (95, 85, 75):
+        grouped = counts.hdfts.collapse_ages(open_age)
+        with pytest.raises(ValueError, match=r"ds.where\(ds.exposure > 0\)") as raised:
+            grouped.hdfts.smooth_mortality()
+        assert "lower age" not in str(raised.value)
+        rate = grouped.where(grouped.exposure > 0).hdfts.smooth_mortality()["rate"]
+        assert ((rate > 0) & (rate < 1)).all()

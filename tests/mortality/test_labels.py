@@ -1,4 +1,4 @@
-"""What all five verbs promise about labels, chunks, files and bad input."""
+"""What all the verbs promise about labels, chunks, files and bad input."""
 
 import dask
 import numpy as np
@@ -15,6 +15,14 @@ VERBS = {
     "abridge": lambda data, age="age", **_: data.hdfts.life_table(age=age).hdfts.collapse_ages(
         [0, 1, 50], age=age
     ),
+    "annuity": lambda data, age="age", **_: data.hdfts.annuity(
+        age=[0, 65], interest=0.03, age_dim=age
+    ),
+    "cohort": lambda data, age="age", time="time": data.hdfts.life_expectancy(
+        age=[98, 96], cohort=True, year=[1976, 1979], age_dim=age, time_dim=time
+    ),
+    "extend": lambda data, age="age", **_: data.hdfts.extend_ages(105, age=age),
+    "improvement": lambda data, **dims: data.hdfts.improvement(**dims),
 }
 every_verb = pytest.mark.parametrize("verb", VERBS.values(), ids=VERBS)
 

@@ -124,7 +124,8 @@ def test_rain_is_smoothed_to_its_mean_through_the_dry_days():
     mean = 2 + 1.5 * np.cos(days * 2 * np.pi / 365)
     rain = curves(rng.exponential(mean / 0.4, (10, 365)) * (rng.random((10, 365)) < 0.4), days)
     result = rain.hdfts.smooth(transform="log")
-    assert abs(np.log(result / mean)).mean() < 0.25
+    running = rain.rolling(age=45, center=True, min_periods=1).mean()
+    assert abs(result - mean).mean() < abs(running - mean).mean()
     np.testing.assert_allclose(result.sum("age"), rain.sum("age"), rtol=1e-3)
 
 

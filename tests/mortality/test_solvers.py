@@ -4,7 +4,7 @@ from scipy.optimize import minimize
 
 from xhdfts._numerics.smoothing.graduation import age_model
 from xhdfts._numerics.smoothing.poisson import fit_log_rates
-from xhdfts._numerics.smoothing.splines import curvature, solve
+from xhdfts._numerics.smoothing.splines import curvature, normal_bands, solve, solve_normal
 
 
 def dense(penalty, size):
@@ -22,7 +22,7 @@ def test_curvature_integrates_a_parabola_on_an_uneven_grid():
 
 
 @pytest.mark.parametrize("strength", [1e-4, 1.0, 1e3])
-def test_the_banded_solver_agrees_with_dense_least_squares(strength):
+def test_the_banded_solvers_agree_with_dense_least_squares(strength):
     rng = np.random.default_rng(0)
     penalty = age_model(np.arange(30.0), is_open=True, monotone_from=20).penalty
     values, weights = rng.normal(size=30), rng.uniform(0, 5, 30) * (rng.random(30) > 0.3)
@@ -34,6 +34,10 @@ def test_the_banded_solver_agrees_with_dense_least_squares(strength):
     np.testing.assert_allclose(curve, expected, atol=1e-8)
     assert minimum == pytest.approx(squares[0])
     assert log_determinant == pytest.approx(np.linalg.slogdet(design.T @ design)[1])
+    bands, quick = normal_bands(penalty, 30), np.empty(30)
+    found = solve_normal(values, weights, bands, strength, np.empty((2, 30)), quick)
+    np.testing.assert_allclose(quick, expected, atol=1e-6)
+    assert found == pytest.approx(log_determinant)
 
 
 @pytest.mark.parametrize("seed", range(4))

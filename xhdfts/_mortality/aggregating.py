@@ -2,18 +2,17 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from xhdfts._errors import InputError, either, option
-from xhdfts._labels.conventions import conforming
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import listing, show, unknown
 from xhdfts._labels.variables import require_dims
-from xhdfts._mortality.arranging import Data, like_input, named_dim, plain
+from xhdfts._mortality.arranging import Data, finished, like_input, named_dim, plain
 from xhdfts._mortality.guards import guarded
 from xhdfts._mortality.inputs import COUNT_RULES, RATE_RULES, observed_rates, pick_rates
 from xhdfts._mortality.summing import COUNT_NAMES, sort_variables, without_others
@@ -38,7 +37,7 @@ class _Groups:
         if not set(self.sizes) <= set(values.dims):
             values = values.set_dims({**self.sizes, **values.sizes})
         if len(self.sizes) > 1:
-            return values.stack({_MEMBER: list(self.sizes)})
+            return cast(xr.Variable, values.stack({_MEMBER: list(self.sizes)}))
         return xr.Variable([_MEMBER if x in self.sizes else x for x in values.dims], values.data)
 
     def sums(self, flat: xr.Variable) -> xr.Variable:
@@ -47,7 +46,7 @@ class _Groups:
             return flat.sum(_MEMBER, skipna=False, keepdims=True)
         members = (np.flatnonzero(self.codes == code) for code in range(self.labels.size))
         parts = [flat.isel({_MEMBER: x}).sum(_MEMBER, skipna=False, keepdims=True) for x in members]
-        return xr.Variable.concat(parts, _MEMBER)
+        return cast(xr.Variable, xr.Variable.concat(parts, _MEMBER))
 
     def means(self, rates: xr.Variable, weights: xr.Variable) -> xr.Variable:
         """Average each group. Where it has nobody at all, its members count alike."""
@@ -115,7 +114,7 @@ def aggregate(
         return groups.like(groups.sums(groups.flat(counts.variable)), counts)
 
     def mean(rates: xr.DataArray) -> xr.Variable:
-        given = data if weights is None else weights
+        given = data if weights is None and isinstance(data, xr.Dataset) else weights
         shares = weights_on(rates.assign_attrs(data.attrs), given, members, time, age)
         rates = guarded(rates, age if age in rates.dims else rates.dims[-1], RATE_RULES)
         return groups.like(groups.means(rates.variable, shares), rates)
@@ -140,7 +139,7 @@ def aggregate(
     else:
         rates = pick_rates(data, variable, members[0], limits=False)
         result = like_input(data, xr.DataArray(mean(rates), groups.coords(rates), name=rates.name))
-    return conforming(_with_population(result, groups))
+    return finished(_with_population(result, groups))
 
 
 def _population_dims(data: Data, population: Hashable | Sequence[Hashable]) -> list[Hashable]:

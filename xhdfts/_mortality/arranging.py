@@ -10,6 +10,7 @@ import xarray as xr
 from xhdfts._errors import InputError, Words, either, in_xarray, option
 from xhdfts._labels.ages import age_positions, lower_bound
 from xhdfts._labels.arguments import is_number
+from xhdfts._labels.conventions import conforming
 from xhdfts._labels.files import require_whole_files
 from xhdfts._labels.messages import show, unknown
 from xhdfts._labels.saving import plain_attrs, saveable
@@ -105,7 +106,7 @@ def require_time(data: Data, time: Hashable, keyword: str) -> None:
 
 def calendar_years(data: Data, time: Hashable) -> FloatArray:
     """Give the year of each time, from numbers, dates, or text such as ``"1950-1954"``."""
-    labels = data[time].values
+    labels: Any = data[time].values
     if labels.dtype.kind == "M":
         years = labels.astype("M8[Y]").astype(np.int64) + 1970
     elif labels.dtype.kind in "iuf":
@@ -143,6 +144,11 @@ def like_input(data: Data, rates: xr.DataArray) -> Data:
         attrs = {key: x for key, x in attrs.items() if key not in _INTERVAL_ATTRS}
         attrs["limits"] = "left out; forecast(of=...) gives limits for what is worked out"
     return rates.to_dataset().assign_attrs(attrs)
+
+
+def finished(result: Data) -> Data:
+    """Make a result of either kind keep the CF conventions."""
+    return cast(Data, conforming(cast(Any, result)))
 
 
 def with_open_age(data: Same, start: float) -> Same:

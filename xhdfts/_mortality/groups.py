@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._errors import InputError, either
-from xhdfts._labels.conventions import conforming
 from xhdfts._mortality.arranging import (
     Data,
     ages_in_years,
     arranged,
     find_ages,
+    finished,
     named_dim,
     whole_along,
     with_open_age,
@@ -99,7 +99,7 @@ def collapse_ages(data: Data, edges: float | Sequence[float], age: Hashable) -> 
         result = groups.reduce(checked_count(data, data.name, age))
         result.attrs = {"long_name": str(data.name or "count"), **data.attrs}
     result = result.assign_coords({age: _labels(data[age], groups)})
-    return conforming(with_open_age(result, ages[starts[-1]]))
+    return finished(with_open_age(result, ages[starts[-1]]))
 
 
 def _collapse_dataset(data: xr.Dataset, groups: _Groups) -> xr.Dataset:

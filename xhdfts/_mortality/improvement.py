@@ -7,13 +7,14 @@ import xarray as xr
 
 from xhdfts._errors import InputError
 from xhdfts._labels.conventions import conforming
-from xhdfts._labels.saving import saveable
 from xhdfts._mortality.arranging import (
     Data,
+    arranged,
     calendar_years,
     carried,
     in_order,
     named_dim,
+    plain,
     require_time,
 )
 from xhdfts._mortality.guards import guarded
@@ -29,9 +30,8 @@ def improvement(
     if data.sizes[time] < 2:
         raise InputError(f"Improvement compares years, and {time!r} has only one.", "Give more.")
     along = age if age in data.dims else time
-    rates = guarded(
-        saveable(rates_or_counts(data, variable, along, strict=False)), along, RATE_RULES
-    )
+    rates = rates_or_counts(data, variable, along, strict=False)
+    rates = guarded(arranged(rates, age) if age in rates.dims else plain(rates), along, RATE_RULES)
     rates = in_order(rates, time, calendar_years(rates, time))
     steps = np.diff(calendar_years(rates, time))
     later, earlier = rates.isel({time: slice(1, None)}), rates.variable.isel({time: slice(-1)})

@@ -1,5 +1,6 @@
 """Smoothing labelled death rates, and any other curves."""
 
+import math
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
@@ -10,7 +11,6 @@ import xarray as xr
 from xhdfts._errors import InputError, either, option
 from xhdfts._labels.ages import age_positions, lower_bound
 from xhdfts._labels.arguments import is_number
-from xhdfts._labels.conventions import conforming
 from xhdfts._labels.messages import unknown
 from xhdfts._labels.variables import pick_variable
 from xhdfts._mortality.arranging import (
@@ -19,6 +19,7 @@ from xhdfts._mortality.arranging import (
     along,
     arranged,
     ends_open,
+    finished,
     in_order,
     named_dim,
     real_numbers,
@@ -86,7 +87,8 @@ def smooth(data: Data, variable: Hashable | None, age: Hashable, transform: str 
     curves = real_numbers(pick_variable(data, variable, {"age": [age]}))
     points, log = age_positions(data[age]), transform == "log"
     given = guarded(curves, age, [_NEGATIVE]) if log else curves
-    result = along(partial(_smooth_block, points=points, log=log), [age], given)
+    smoother = partial(smooth_above_zero if log else smooth_curves, points=points)
+    result = along(partial(_in_batches, smoother, 1), [age], given)
     result = guarded(result, age, [_long_gaps(points.size), _BELOW_ZERO], curves)
     result.attrs = {"long_name": f"smoothed {curves.name or 'curve'}", **curves.attrs}
     return result if isinstance(data, xr.DataArray) else data.assign({curves.name: result.variable})
@@ -145,7 +147,7 @@ def smooth_mortality(
         labels = result[age].variable.copy(deep=False)
         labels.attrs = {"units": "year", **labels.attrs}
         result = result.assign_coords({age: labels})
-    return conforming(result)
+    return finished(result)
 
 
 def _from_counts(data: xr.Dataset, dims: list[Hashable], model: AgeModel) -> xr.DataArray:
@@ -188,25 +190,26 @@ def _by_year(
     *arrays: xr.DataArray,
 ) -> xr.DataArray:
     """Run a smoother of (..., time, age); with no time dimension, each curve is its own year."""
-    if len(dims) == 2 and dims[0] in arrays[0].dims:
-        return along(lambda *blocks: function(*_packed(blocks), model), dims, *arrays)
-    return along(
-        lambda *blocks: function(*(x[..., None, :] for x in _packed(blocks)), model)[..., 0, :],
-        dims[-1:],
-        *arrays,
-    )
+    core = dims if dims[0] in arrays[0].dims else dims[-1:]
+
+    def smoother(*series: FloatArray) -> FloatArray:
+        years = (x.reshape(len(x), -1, x.shape[-1]) for x in series)
+        return function(*years, model).reshape(series[0].shape)
+
+    return along(partial(_in_batches, smoother, len(core)), core, *arrays)
 
 
-def _packed(blocks: tuple[FloatArray, ...]) -> list[FloatArray]:
-    """Give one layout in memory, since the order of NumPy's sums depends on it."""
-    return [np.ascontiguousarray(block) for block in blocks]
+def _in_batches(
+    function: Callable[..., FloatArray], n_core: int, *blocks: FloatArray
+) -> FloatArray:
+    """Apply a function of (series, *core) to a few series at a time, to keep its scratch small.
 
-
-def _smooth_block(curves: FloatArray, points: FloatArray, log: bool) -> FloatArray:
-    smoother = smooth_above_zero if log else smooth_curves
-    result = np.empty((1, *curves.shape))
-    for batch in batches(result.shape):
-        result[batch] = smoother(curves[None][batch], points)
+    Each batch has one layout in memory, since the order of NumPy's sums depends on it.
+    """
+    result = np.empty((1, *blocks[0].shape))
+    outer, core = result.shape[:-n_core], result.shape[-n_core:]
+    for batch in batches((*outer, math.prod(core))) if result.size else ():
+        result[batch] = function(*(np.ascontiguousarray(x[None][batch]) for x in blocks))
     return np.asarray(result[0])
 
 

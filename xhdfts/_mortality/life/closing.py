@@ -8,11 +8,11 @@ import xarray as xr
 
 from xhdfts._errors import InputError, either
 from xhdfts._labels.arguments import is_number
-from xhdfts._labels.conventions import conforming
 from xhdfts._mortality.arranging import (
     Data,
     ages_in_years,
     arranged,
+    finished,
     like_input,
     named_dim,
     whole_along,
@@ -35,14 +35,15 @@ def extend_ages(data: Data, oldest: float, variable: Hashable | None, age: Hasha
     rates = death_rates(data, variable, None, age, strict=False)
     ages = ages_in_years(rates, age)
     _require_old_ages(ages, oldest)
-    arrays = [guarded(rates, age, possible_rates(ages)).variable]
-    if isinstance(data, xr.Dataset) and "exposure" in data and data["exposure"].dims == rates.dims:
-        exposure = checked_count(arranged(data[["exposure"]], age), "exposure", age)
-        arrays.append(whole_along(exposure, [age]).variable)
+    arrays = [guarded(rates, age, possible_rates(ages))]
+    if "exposure" in getattr(data, "data_vars", ()) and age in data["exposure"].dims:
+        exposure = checked_count(arranged(data["exposure"], age), "exposure", age)
+        if set(exposure.dims) <= set(rates.dims):
+            arrays = list(xr.unify_chunks(*arrays, whole_along(exposure, [age])))
     labels = np.arange(int(ages[0]), int(oldest) + 1)
     values = xr.apply_ufunc(
         partial(extend, ages=ages, oldest=int(oldest)),
-        *arrays,
+        *(x.variable for x in arrays),
         input_core_dims=[[age]] * len(arrays),
         output_core_dims=[[age]],
         exclude_dims={age},
@@ -58,7 +59,7 @@ def extend_ages(data: Data, oldest: float, variable: Hashable | None, age: Hasha
     result = with_open_age(like_input(data, closed), oldest)
     if result.attrs.get("variable") in ("qx", "px"):
         result.attrs["variable"] = "rate"
-    return conforming(result)
+    return finished(result)
 
 
 def _require_old_ages(ages: FloatArray, oldest: float) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xhdfts._compiling import compiled
-from xhdfts._numerics.life.tables import AgeGroups, age_groups, fill_group
+from xhdfts._numerics.life.tables import AgeGroups, age_groups, fill_group, group_decay
 from xhdfts._numerics.life.tiles import over_tiles
 from xhdfts._types import FloatArray, IntArray
 
@@ -44,23 +44,21 @@ def annuity(
 def _values(
     m: FloatArray, maleness: FloatArray, groups: AgeGroups, wanted: IntArray, payments: Payments
 ) -> FloatArray:
-    lanes = m.shape[1]
+    lanes, is_open = m.shape[1], groups.widths[-1] == np.inf
     factors = _yearly_factors(m, maleness[0], groups, payments.discount)
     result, worth = np.zeros((wanted.size, lanes)), np.empty(lanes)
     for row in range(wanted.size):
-        value, year = result[row], 0
+        value, start = result[row], int(groups.starts[wanted[row]] - groups.starts[0])
+        n_years = len(factors) - start - int(is_open)
         for k in range(lanes):
             worth[k] = 1.0
-        for i in range(wanted[row], len(m)):
-            if groups.widths[i] == np.inf:
-                _add_open_group(factors[i], worth, year, payments, value)
-                break
-            for _ in range(int(groups.widths[i])):
-                paid = 1.0 if payments.first <= year < payments.stop else 0.0
-                for k in range(lanes):
-                    value[k] += paid * worth[k] * (1 + payments.lateness * (factors[i, k] - 1))
-                    worth[k] *= factors[i, k]
-                year += 1
+        for year in range(n_years):
+            paid, factor = 1.0 * (payments.first <= year < payments.stop), factors[start + year]
+            for k in range(lanes):
+                value[k] += paid * worth[k] * (1 + payments.lateness * (factor[k] - 1))
+                worth[k] *= factor[k]
+        if is_open:
+            _add_open_group(factors[-1], worth, n_years, payments, value)
     return result
 
 
@@ -68,21 +66,27 @@ def _values(
 def _yearly_factors(
     m: FloatArray, maleness: FloatArray, groups: AgeGroups, discount: float
 ) -> FloatArray:
-    """Give the discount times the chance of living through one year of each group (age, lane)."""
-    lanes = m.shape[1]
-    a, q, lived, factors = np.empty(lanes), np.empty(lanes), np.empty(lanes), np.empty(m.shape)
+    """Give the discount times the chance of living through each year of age (year, lane)."""
+    lanes, last = m.shape[1], 1.0 if groups.widths[-1] == np.inf else groups.widths[-1]
+    a, q, lived = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    factors = np.empty((int(groups.starts[-1] + last - groups.starts[0]), lanes))
     for i in range(len(m)):
-        width = groups.widths[i]
+        width, start = groups.widths[i], int(groups.starts[i] - groups.starts[0])
         fill_group(m[i], maleness, groups, i, a, q, lived)
-        if width == np.inf:
+        if width == 1:
+            for k in range(lanes):
+                factors[start, k] = discount * (1 - q[k])
+        elif width == np.inf:
             # Single ages that all have this rate, whose life expectancy is also 1 / m.
             for k in range(lanes):
-                q[k] = 1.0 if m[i, k] > 2 else m[i, k] / (1 + m[i, k] / 2)
-        elif width != 1:
+                factors[start, k] = 0.0 if m[i, k] > 2 else discount * (2 - m[i, k]) / (2 + m[i, k])
+        else:
             for k in range(lanes):
-                q[k] = 1 - (1 - q[k]) ** (1 / width)
-        for k in range(lanes):
-            factors[i, k] = discount * (1 - q[k])
+                decay, before = group_decay(m[i, k], width, groups.growth[i]), 1.0
+                for year in range(int(width)):
+                    alive = 1 - q[k] * np.expm1(-decay * (year + 1) / width) / np.expm1(-decay)
+                    factors[start + year, k] = discount * alive / before if before != 0 else 0.0
+                    before = alive
     return factors
 
 

@@ -116,15 +116,22 @@ def _infant_a(m: float, maleness: float) -> float:
 
 
 @compiled
-def _group_a(m: float, width: float, growth: float) -> float:
-    """Give the mean years lived in a group by those who die in it.
+def group_decay(m: float, width: float, growth: float) -> float:
+    """Give the log of the deaths at a group's start over those at its end; never quite zero.
 
-    Deaths thin out at the rate ``m``, and grow as the standard curve does across the group. To
-    first order this is Greville's formula, but it stays inside the group for any rate.
+    Deaths thin out at the rate ``m``, and grow as the standard curve does across the group.
     """
     decay = width * m - growth
-    # The mean of a truncated exponential, whose two terms cancel near zero.
-    decay = 1e-5 if abs(decay) < 1e-5 else decay
+    return 1e-5 if abs(decay) < 1e-5 else decay
+
+
+@compiled
+def _group_a(m: float, width: float, growth: float) -> float:
+    """Give the mean years lived in a group by those who die in it: a truncated exponential's mean.
+
+    To first order this is Greville's formula, but it stays inside the group for any rate.
+    """
+    decay = group_decay(m, width, growth)
     return float(width * (0.5 + 1 / decay - 0.5 / np.tanh(decay / 2)))
 
 

@@ -124,7 +124,7 @@ def _chosen(
 
 def _squares(curves: FloatArray, seen: BoolArray, penalty: Penalty) -> tuple[Fit, FloatArray]:
     """Prepare least squares for curves that span 0 to 1, and are seen at two or more points."""
-    weights, grid = seen * 1.0, _grid(curves.shape[-1])
+    weights, grid = seen.astype(np.float64), _grid(curves.shape[-1])
 
     def fit(strengths: FloatArray) -> FloatArray:
         result = np.empty_like(curves)
@@ -140,7 +140,7 @@ def _poisson(curves: FloatArray, seen: BoolArray, penalty: Penalty) -> tuple[Fit
     """Prepare a quasi-Poisson fit of the logarithms of curves whose mean is 1."""
     size, positive = curves.shape[-1], seen & (curves > 0)
     least = np.where(positive, curves, 1.0).min(axis=-1, keepdims=True)
-    counts, weights = np.where(positive, curves, ZERO * least) * seen, seen * 1.0
+    counts, weights = np.where(positive, curves, ZERO * least) * seen, seen.astype(np.float64)
 
     def fit(strengths: FloatArray) -> FloatArray:
         logs = np.zeros_like(curves)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xhdfts._compiling import compiled
-from xhdfts._numerics.smoothing.splines import Penalty, solve
+from xhdfts._numerics.smoothing.splines import Penalty, normal_bands, solve, solve_normal
 from xhdfts._types import FloatArray
 
 MAX_STEPS = 200
@@ -12,6 +12,12 @@ MAX_HALVINGS = 40
 TIE = 1e7
 # Releasing ties can cycle, so after this many rounds they are only added.
 FREE_ROUNDS = 25
+# The normal equations serve while the penalty is at most this many times the mean death count.
+WELL_POSED = 1e7
+# A step that loses no more than this share of the objective is lost in its rounding.
+ROUNDING = 1e-12
+# The rows of the scratch array.
+OBSERVED, EXPECTED, WORKING, TRIAL, FACTOR = 0, 1, 2, 3, 4
 
 
 @compiled
@@ -32,49 +38,76 @@ def fit_log_rates(
     minima and the log determinants of the information, both (curve, strength).
     """
     minima, log_determinants = np.empty_like(strengths), np.empty_like(strengths)
+    size = curves.shape[1]
+    bands, scratch = normal_bands(penalty, size), np.empty((FACTOR + 2, size))
+    stiffest = 0.0
+    for i in range(size):
+        stiffest = max(stiffest, bands[0, i])
     for i in range(strengths.shape[0]):
-        for j in range(strengths.shape[1]):
-            minima[i, j], log_determinants[i, j] = _newton(
-                deaths[i], exposure[i], penalty, strengths[i, j], first_rising, tolerance, curves[i]
+        mean = 0.0
+        for k in range(size):
+            scratch[OBSERVED, k] = (
+                np.log(deaths[i, k] / exposure[i, k]) if deaths[i, k] > 0 else 0.0
             )
+            mean += deaths[i, k] / size
+        _lift(curves[i], first_rising)
+        parts = _objective(deaths[i], exposure[i], penalty, curves[i], scratch)
+        for j in range(strengths.shape[1]):
+            strength = strengths[i, j]
+            quick = strength * stiffest < WELL_POSED * mean
+            parts, log_determinants[i, j] = _newton(
+                (deaths[i], exposure[i], curves[i]),
+                (penalty, bands, strength, first_rising),
+                parts,
+                (tolerance, quick),
+                scratch,
+            )
+            minima[i, j] = parts[0] + strength * parts[1]
     return minima, log_determinants
 
 
 @compiled
 def _newton(
-    deaths: FloatArray,
-    exposure: FloatArray,
-    penalty: Penalty,
-    strength: float,
-    first_rising: int,
-    tolerance: float,
-    curve: FloatArray,
-) -> tuple[float, float]:
-    """Take Newton steps, halved until they help, while any log rate moves by ``tolerance``."""
-    size = curve.size
-    expected, working, trial = np.empty(size), np.empty(size), np.empty(size)
-    _lift(curve, first_rising)
-    best = _objective(deaths, exposure, penalty, strength, curve, expected)
+    data: tuple[FloatArray, FloatArray, FloatArray],
+    model: tuple[Penalty, FloatArray, float, int],
+    parts: tuple[float, float],
+    settings: tuple[float, bool],
+    scratch: FloatArray,
+) -> tuple[tuple[float, float], float]:
+    """Take Newton steps, halved until they help, while any log rate moves by the tolerance.
+
+    ``parts`` and the expected deaths in ``scratch`` are those of the curve, before and after.
+    """
+    (deaths, exposure, curve), (penalty, bands, strength, first_rising) = data, model
+    tolerance, quick = settings
+    expected, working, trial = scratch[EXPECTED], scratch[WORKING], scratch[TRIAL]
     log_determinant = 0.0
     for _ in range(MAX_STEPS):
-        for i in range(size):
+        for i in range(curve.size):
             working[i] = curve[i] + (deaths[i] / expected[i] - 1 if expected[i] > 0 else 0.0)
-        log_determinant = _solve_rising(working, expected, penalty, strength, first_rising, trial)
+        if quick:
+            log_determinant = solve_normal(
+                working, expected, bands, strength, scratch[FACTOR:], trial
+            )
+        if not quick or _falls(trial, first_rising):
+            log_determinant = _solve_rising(
+                working, expected, penalty, strength, first_rising, trial
+            )
         for _ in range(MAX_HALVINGS):
-            value = _objective(deaths, exposure, penalty, strength, trial, expected)
-            if value <= best:
+            tried = _objective(deaths, exposure, penalty, trial, scratch)
+            if tried[0] + strength * tried[1] <= (parts[0] + strength * parts[1]) * (1 + ROUNDING):
                 break
-            for i in range(size):
+            for i in range(curve.size):
                 trial[i] = (trial[i] + curve[i]) / 2
         else:
-            break
-        best, moved = value, 0.0
-        for i in range(size):
+            return _objective(deaths, exposure, penalty, curve, scratch), log_determinant
+        parts, moved = tried, 0.0
+        for i in range(curve.size):
             moved = max(moved, abs(trial[i] - curve[i]))
             curve[i] = trial[i]
         if moved < tolerance:
             break
-    return best, log_determinant
+    return parts, log_determinant
 
 
 @compiled
@@ -82,24 +115,31 @@ def _objective(
     deaths: FloatArray,
     exposure: FloatArray,
     penalty: Penalty,
-    strength: float,
     curve: FloatArray,
-    expected: FloatArray,
-) -> float:
-    """Give deviance plus penalty, and write the expected deaths into ``expected``."""
-    total = 0.0
+    scratch: FloatArray,
+) -> tuple[float, float]:
+    """Give the deviance and the penalty, and write the expected deaths into ``scratch``."""
+    observed, expected, deviance, roughness = scratch[OBSERVED], scratch[EXPECTED], 0.0, 0.0
     for i in range(curve.size):
         expected[i] = exposure[i] * np.exp(curve[i]) if exposure[i] > 0 else 0.0
-        total += 2 * (expected[i] - deaths[i])
-        if deaths[i] > 0:
-            total += 2 * deaths[i] * np.log(deaths[i] / expected[i])
+        deviance += 2 * (expected[i] - deaths[i] + deaths[i] * (observed[i] - curve[i]))
     starts, stencils, targets, weights = penalty
+    last = curve.size - 1
     for row in range(starts.size):
-        residual = -targets[row]
-        for k in range(min(3, curve.size - starts[row])):
-            residual += stencils[row, k] * curve[starts[row] + k]
-        total += strength * weights[row] * residual * residual
-    return total
+        i = starts[row]
+        residual = stencils[row, 0] * curve[i] + stencils[row, 1] * curve[i + 1] - targets[row]
+        residual += stencils[row, 2] * curve[min(i + 2, last)]
+        roughness += weights[row] * residual * residual
+    return deviance, roughness
+
+
+@compiled
+def _falls(curve: FloatArray, first_rising: int) -> bool:
+    """Tell whether the curve falls anywhere after ``first_rising``."""
+    falls = False
+    for i in range(first_rising + 1, curve.size):
+        falls |= curve[i] < curve[i - 1]
+    return falls
 
 
 @compiled

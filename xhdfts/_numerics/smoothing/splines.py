@@ -1,7 +1,7 @@
 """Penalised splines with a knot at every point, solved in time linear in the number of points.
 
 The curve's values are its coefficients, so the least-squares problem is banded. A penalty is a
-set of rows, each tying three neighbouring values. The solver uses rotations, not the normal
+set of rows, each tying three neighbouring values. ``solve`` uses rotations, not the normal
 equations, and so stays accurate when weights differ by twenty orders of magnitude.
 """
 
@@ -69,6 +69,56 @@ def solve(
         following, beyond = curve[i], following
         log_determinant += np.log(factor[i, 0])
     return minimum, log_determinant
+
+
+@compiled
+def normal_bands(penalty: Penalty, size: int) -> FloatArray:
+    """Give the penalty's normal equations (4, point): three diagonals, and the right-hand side."""
+    starts, stencils, targets, weights = penalty
+    bands = np.zeros((4, size))
+    for row in range(starts.size):
+        for j in range(min(3, size - starts[row])):
+            weight = weights[row] * stencils[row, j]
+            bands[3, starts[row] + j] += weight * targets[row]
+            for k in range(j, 3):
+                bands[k - j, starts[row] + j] += weight * stencils[row, k]
+    return bands
+
+
+@compiled
+def solve_normal(
+    values: FloatArray,
+    weights: FloatArray,
+    bands: FloatArray,
+    strength: float,
+    factor: FloatArray,
+    curve: FloatArray,
+) -> float:
+    """Find the curve and the log determinant of ``solve`` from the normal equations.
+
+    That is several times as fast, but loses digits where the penalty dwarfs the weights.
+    ``factor`` (2, point) is scratch.
+    """
+    log_determinant, product = 0.0, 1.0
+    # What the rows already eliminated take from the next two.
+    pivot_1, pivot_2, near_1, right_1, right_2 = 0.0, 0.0, 0.0, 0.0, 0.0
+    for i in range(values.size):
+        pivot = weights[i] + strength * bands[0, i] - pivot_1
+        near, far = strength * bands[1, i] - near_1, strength * bands[2, i]
+        right = weights[i] * values[i] + strength * bands[3, i] - right_1
+        inverse = 1 / pivot
+        factor[0, i], factor[1, i], curve[i] = near * inverse, far * inverse, right * inverse
+        pivot_1, pivot_2 = pivot_2 + near * near * inverse, far * far * inverse
+        near_1 = near * far * inverse
+        right_1, right_2 = right_2 + near * right * inverse, far * right * inverse
+        product *= pivot
+        if not 1e-100 < product < 1e100:
+            log_determinant, product = log_determinant + np.log(product), 1.0
+    following, beyond = 0.0, 0.0
+    for i in range(values.size - 1, -1, -1):
+        following, beyond = curve[i] - factor[1, i] * beyond - factor[0, i] * following, following
+        curve[i] = following
+    return float(log_determinant + np.log(product))
 
 
 def likeliest(criterion: FloatArray, strengths: FloatArray) -> FloatArray:
