@@ -198,3 +198,12 @@ def test_panels_without_shocks_have_few_flags():
     shares = panels.hdfts.find_shocks()["shock"].mean(["population", "time"])
     assert shares.mean() < 0.005
     assert (shares > 0.02).mean() <= 0.05
+
+
+def test_a_rough_start_of_a_long_record_hides_no_recent_shock():
+    noise = np.random.default_rng(0).normal(size=(120, 1)) * np.repeat([0.1, 0.01], [85, 35])[:, None]
+    curves = xr.DataArray(noise + np.arange(4), dims=("time", "age"))
+    curves[-2] += 0.1
+    found = curves.hdfts.find_shocks()
+    assert flagged(found.isel(time=slice(85, None))) == {118}
+    np.testing.assert_allclose(found["size"][-2], 0.1, atol=0.03)

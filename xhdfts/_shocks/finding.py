@@ -1,13 +1,14 @@
 """From labelled counts or curves to labelled shocks, a chunk of populations at a time."""
 
 from collections.abc import Hashable, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from xhdfts._engine.chunks import Chunks
+from xhdfts._engine.chunks import Chunks, together
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.running import persist, totals
 from xhdfts._errors import option
@@ -32,16 +33,20 @@ def find_shocks(
     require_free_names(data, ("shock", "size"))
     layout = Layout.plan(dims, data.coords, [x.variable for x in arrays])
     groups = zip(*(layout.split(x.variable, (dims.time, dims.age)) for x in arrays), strict=True)
+    reduced = [first.map(_indices, *rest, log=log) for first, *rest in groups]
+    times = {dims.time: data.sizes[dims.time]}
+    starts = pooling.search_starts(times[dims.time])
     try:
-        series = persist([first.map(_own_shocks, *rest, log=log) for first, *rest in groups])
+        series = persist([x.map(pooling.own_shocks, start=at) for at in starts for x in reduced])
     except BadCellsError:
         _name_bad_cells(arrays, log=log)
         raise
-    verdicts, times = _pooled(series), {dims.time: data.sizes[dims.time]}
+    searches = _pooled(series)
+    verdicts = [together(searches[at :: len(reduced)]).map(pooling.joined) for at in range(len(reduced))]
     result = xr.Dataset(
         {
-            "shock": layout.join([x.map(_item, index=0) for x in verdicts], times, bool),
-            "size": layout.join([x.map(_item, index=1) for x in verdicts], times),
+            "shock": layout.join([x.map(itemgetter(0)) for x in verdicts], times, bool),
+            "size": layout.join([x.map(itemgetter(1)) for x in verdicts], times),
         },
         {name: x for name, x in data.coords.items() if dims.age not in x.dims},
     )
@@ -57,16 +62,16 @@ def find_shocks(
     return checked.as_given(result)
 
 
-def _own_shocks(*arrays: NDArray[Any], log: bool) -> pooling.Series:
-    """Judge one chunk of curves, or of deaths and exposures, by each population's own record."""
+def _indices(*arrays: NDArray[Any], log: bool) -> indices.Indices:
+    """Check and reduce one chunk of curves, or of deaths and exposures."""
     values = [np.ascontiguousarray(x, dtype=np.float64) for x in arrays]
     for array in values:
         least, most = np.fmin.reduce(array, axis=None), np.fmax.reduce(array, axis=None)
         if np.isinf([least, most]).any() or (least < 0 and (log or len(values) == 2)):
             raise BadCellsError("The data hold infinite or negative values.")
     if len(values) == 2:
-        return pooling.own_shocks(indices.of_counts(*values))
-    return pooling.own_shocks(indices.of_curves(*values, log=log))
+        return indices.of_counts(*values)
+    return indices.of_curves(*values, log=log)
 
 
 def _name_bad_cells(arrays: Sequence[xr.DataArray], *, log: bool) -> None:
@@ -88,10 +93,6 @@ def _pooled(series: Sequence[Chunks[pooling.Series]]) -> list[Chunks[Any]]:
         ballots = [x.map(pooling.votes, common=c) for x, c in zip(series, commons, strict=True)]
         commons = list(map(pooling.carried, commons, totals(ballots)))
     return [x.map(pooling.verdicts, common=c) for x, c in zip(series, commons, strict=True)]
-
-
-def _item(values: Sequence[NDArray[Any]], index: int) -> NDArray[Any]:
-    return values[index]
 
 
 def _size_attrs(data: xr.DataArray, log: bool) -> dict[str, str]:

@@ -11,6 +11,8 @@ from xhdfts._numerics.shocks.runs import find_runs
 from xhdfts._types import Arrays, BoolArray, FloatArray
 
 FEWEST_POPULATIONS = 3
+# The last times of a long record are searched again alone, since its start may have been rougher.
+LONG, RECENT = 50, 32
 # How many standard deviations out the peak of a run lies, by the run's length. The mean is tried
 # once, where each population is tried in every band, so it can have a lower bar.
 FAR_ALONE, FAR_TOGETHER = (3.5, 3.5, 3.5), (2.8, 3.15, 3.5)
@@ -46,10 +48,25 @@ class Common(NamedTuple):
     bar: FloatArray
 
 
-def own_shocks(indices: Indices) -> Series:
-    """Judge each population by its own record, in every band."""
-    _, n_bands, n_times = indices.values.shape
-    values, noise = (x.reshape(-1, n_times).copy() for x in indices)
+def search_starts(n_times: int) -> list[int]:
+    """Give the first time of each search."""
+    return [0, n_times - RECENT] if n_times >= LONG else [0]
+
+
+def joined(searches: list[tuple[BoolArray, FloatArray]]) -> tuple[BoolArray, FloatArray]:
+    """Add to the verdicts on the whole record those of the later half of any recent search."""
+    shocks, sizes = (x.copy() for x in searches[0])
+    late = np.s_[:, -RECENT // 2 :]
+    for recent, recent_sizes in searches[1:]:
+        sizes[late] = np.where(recent[late] & ~shocks[late], recent_sizes[late], sizes[late])
+        shocks[late] |= recent[late]
+    return shocks, sizes
+
+
+def own_shocks(indices: Indices, start: int) -> Series:
+    """Judge each population by its own record from a time on, in every band."""
+    _, n_bands, n_times = indices.values[..., start:].shape
+    values, noise = (x[..., start:].copy().reshape(-1, n_times) for x in indices)
     units = standardise(values, noise)
     shocks = find_runs(values, noise, FAR_ALONE).reshape(-1, n_bands, n_times).any(axis=1)
     values, noise, units = (x[::n_bands].copy() for x in (values, noise, units))

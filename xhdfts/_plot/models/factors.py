@@ -145,7 +145,7 @@ def _extended_indices(data: xr.Dataset, time: str, horizon: int) -> xr.Dataset:
         exclude_dims={time},
         vectorize=True,
     )
-    values = values.assign_coords(index=["common", "own"])
+    values = values.assign_coords(index=["own", "common"])
     return _on_times(values, data[time], horizon).to_dataset(name="scores")
 
 
@@ -162,13 +162,13 @@ def _continued_indices(
     """Have the method forecast a curve of two ages, each of which follows one index."""
     model = {
         "common_index": common,
-        "common_pattern": np.array([1.0, 0.0]),
+        "common_pattern": np.array([0.0, 1.0]),
         "scores": own[None, :, None],
-        "eigenfunctions": np.array([[[0.0, 1.0]]]),
+        "eigenfunctions": np.array([[[1.0, 0.0]]]),
         "mean_curve": np.zeros((1, 2)),
         "persistence": np.array([persistence]),
     }
-    return np.concatenate([[common, own], LiLee().predict(model, horizon)[0].T], axis=-1)
+    return np.concatenate([[own, common], LiLee().predict(model, horizon)[0].T], axis=-1)
 
 
 def _continued(
