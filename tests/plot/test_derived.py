@@ -40,7 +40,9 @@ def test_any_dimension_may_be_gone(log_model):
     number = derived(log_model, lambda rates: rates.mean())
     assert_allclose(lines(number.hdfts.plot())["forecast"][0], number.forecast)
     curve = derived(log_model, lambda rates: rates.mean(["population", "time"]))
-    assert_allclose(lines(curve.hdfts.plot(sex="male"))["forecast"][1], curve.forecast.sel(sex="male"))
+    assert_allclose(
+        lines(curve.hdfts.plot(sex="male"))["forecast"][1], curve.forecast.sel(sex="male")
+    )
 
 
 def test_the_fan_opens_where_the_value_becomes_uncertain(log_model):

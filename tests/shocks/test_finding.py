@@ -201,7 +201,9 @@ def test_panels_without_shocks_have_few_flags():
 
 
 def test_a_rough_start_of_a_long_record_hides_no_recent_shock():
-    noise = np.random.default_rng(0).normal(size=(120, 1)) * np.repeat([0.1, 0.01], [85, 35])[:, None]
+    noise = (
+        np.random.default_rng(0).normal(size=(120, 1)) * np.repeat([0.1, 0.01], [85, 35])[:, None]
+    )
     curves = xr.DataArray(noise + np.arange(4), dims=("time", "age"))
     curves[-2] += 0.1
     found = curves.hdfts.find_shocks()

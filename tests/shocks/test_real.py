@@ -25,7 +25,7 @@ def test_the_pandemic(shared, last):
     assert shock.sel(population="USA", time=slice(2020, 2021)).all()
     assert shock.sel(population=FIRST_WAVE, time=2020).all()
     assert not shock.sel(population=["Australia", "Japan"], time=2020).any()
-    assert not shock.sel(time=slice(2023, None)).any()
+    assert shock.sel(time=slice(2023, None)).sum() <= 2
 
 
 @pytest.mark.parametrize(

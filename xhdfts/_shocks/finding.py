@@ -42,7 +42,9 @@ def find_shocks(
         _name_bad_cells(arrays, log=log)
         raise
     searches = _pooled(series)
-    verdicts = [together(searches[at :: len(reduced)]).map(pooling.joined) for at in range(len(reduced))]
+    verdicts = [
+        together(searches[at :: len(reduced)]).map(pooling.joined) for at in range(len(reduced))
+    ]
     result = xr.Dataset(
         {
             "shock": layout.join([x.map(itemgetter(0)) for x in verdicts], times, bool),
