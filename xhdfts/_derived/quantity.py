@@ -11,9 +11,9 @@ import cloudpickle
 import numpy as np
 import xarray as xr
 
+from xhdfts._derived.life import life_expectancy
 from xhdfts._derived.muting import muted
 from xhdfts._errors import InputError, either, option
-from xhdfts._labels.ages import age_positions
 from xhdfts._labels.messages import listing, unknown
 from xhdfts._labels.saving import plain_attrs
 from xhdfts._types import FloatArray
@@ -175,13 +175,3 @@ class Labels:
         """Label values, whose first axis is ``sample`` if they have one more."""
         dims = ("sample",) * (values.ndim - len(self.sizes)) + tuple(self.sizes)
         return xr.DataArray(values, self.coords, dims, self.name, self.attrs)
-
-
-def life_expectancy(rates: xr.DataArray) -> xr.DataArray:
-    """Give period life expectancy at the first age; NaN for a past curve that has gaps."""
-    age = rates.attrs["age_dim"]
-    first = float(age_positions(rates[age])[0])
-    if "is_forecast" in rates.coords:
-        rates = rates.where(rates.notnull().all(age))
-    years: xr.DataArray = rates.hdfts.life_expectancy(age=first, age_dim=age)
-    return years

@@ -5,7 +5,7 @@ other gets a few samples of every population, and only its values are kept.
 """
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,27 +16,17 @@ from dask.array.core import slices_from_chunks
 
 from xhdfts._derived import probing
 from xhdfts._derived.blocks import BATCH_CELLS, Job, Once, Piece, Source
+from xhdfts._derived.drawing import Drawing
+from xhdfts._derived.life import are_plain_rates, life_expectancy, life_quantiles
 from xhdfts._derived.probing import Region
-from xhdfts._derived.quantity import Labels, Quantity, life_expectancy
+from xhdfts._derived.quantity import Labels, Quantity
 from xhdfts._engine.chunks import Call, Chunks, graph, together, unique_name
 from xhdfts._engine.layout import Layout, even_cuts
-from xhdfts._engine.panel import Panel
-from xhdfts._intervals.base import Futures
 from xhdfts._types import FloatArray
 
 # The values that one pass over the samples may keep. More cells than that take more passes.
 PASS_BYTES = 192 * 2**20
 TASKS_IN_A_PASS = 20
-
-
-class Drawing(NamedTuple):
-    """Each group's futures, their highest value, how many to draw, and the levels of the limits."""
-
-    panel: Panel
-    futures: Sequence[Chunks[Futures]]
-    ceiling: float
-    n_samples: int
-    levels: Sequence[float]
 
 
 class Route(NamedTuple):
@@ -84,27 +74,38 @@ def limits(
 
     ``curves`` hold any history and the point forecast, and ``centre`` is their quantity.
     """
-    panel, futures, ceiling, n_samples, levels = drawing
-    layout, dims, shares = panel.layout, panel.layout.dims, np.array(levels) / 100
-    job = Job(
-        quantity.frozen() if layout.lazy else quantity,
-        dims,
-        Labels.of(curves),
-        Labels.of(centre),
-        n_samples,
-        np.concatenate([(1 - shares) / 2, (1 + shares) / 2]),
-        singly=not route.batches,
-        once=Once(),
-    )
+    if quantity.function is life_expectancy and drawing.panel.log and are_plain_rates(curves):
+        found = life_quantiles(curves, centre, drawing)
+    else:
+        layout = drawing.panel.layout
+        job = Job(
+            quantity.frozen() if layout.lazy else quantity,
+            layout.dims,
+            Labels.of(curves),
+            Labels.of(centre),
+            drawing.n_samples,
+            drawing.probabilities,
+            singly=not route.batches,
+            once=Once(),
+        )
+        sources = _sources(curves, drawing)
+        found = (_by_blocks if route.blocks else _by_batches)(job, sources, layout)
+    found, count = found.transpose("level", *centre.dims), len(drawing.levels)
+    return {"lower": found[:count], "upper": found[count:]}
+
+
+def _sources(curves: xr.DataArray, drawing: Drawing) -> Chunks[list[Source]]:
+    """List each group's source in every chunk."""
+    panel, dims = drawing.panel, drawing.panel.layout.dims
     dropped = [dim for dim in dims.population if dim not in curves.dims]
-    known = layout.split(curves.variable.set_dims((*dropped, *curves.dims)), (dims.time, dims.age))
-    groups = zip(futures, known, panel.included, strict=True)
-    sources = together(
-        [part.map(Source, *others, log=panel.log, ceiling=ceiling) for part, *others in groups]
+    whole = curves.variable.set_dims((*dropped, *curves.dims))
+    known = panel.layout.split(whole, (dims.time, dims.age))
+    return together(
+        [
+            futures.map(Source, *others, log=panel.log, ceiling=drawing.ceiling)
+            for futures, *others in zip(drawing.futures, known, panel.included, strict=True)
+        ]
     )
-    found = (_by_blocks if route.blocks else _by_batches)(job, sources, layout)
-    found = found.transpose("level", *centre.dims)
-    return {"lower": found[: len(levels)], "upper": found[len(levels) :]}
 
 
 def _blocks(layout: Layout, n_cells: int, n_samples: int) -> list[list[Block]]:

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._derived import streaming
+from xhdfts._derived.drawing import Drawing
 from xhdfts._derived.muting import muted
 from xhdfts._derived.quantity import Labels, Quantity
 from xhdfts._engine.running import computed
@@ -84,7 +85,9 @@ class Judge:
         if entrant.intervals and self._plan.levels:
             futures = [x.futures for x in groups if x.futures]
             ceiling, n_samples = ceiling_of(curves, panel.log), entrant.intervals.n_samples
-            drawing = streaming.Drawing(panel, futures, ceiling, n_samples, self._plan.levels)
+            drawing = Drawing(
+                panel, futures, sizes[dims.time], ceiling, n_samples, self._plan.levels
+            )
             self._route = self._route or streaming.find_route(quantity, curves, centre, drawing)
             variables |= streaming.limits(quantity, self._route, curves, centre, drawing)
         return _by_horizon(xr.Dataset(variables), curves[dims.time])

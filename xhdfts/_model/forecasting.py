@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._derived import streaming
+from xhdfts._derived.drawing import Drawing
 from xhdfts._derived.quantity import Quantity
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.memory import require_room
@@ -23,7 +24,6 @@ from xhdfts._labels.curves import require_free_names
 from xhdfts._labels.saving import saveable
 from xhdfts._methods.base import Fit, Method
 from xhdfts._model.attributes import derived_attrs, level_labels
-from xhdfts._model.in_sample import in_sample as in_sample
 from xhdfts._model.labelling import (
     after_history,
     ceiling_of,
@@ -199,7 +199,9 @@ def _of_quantity(
     if intervals:
         require_free_names(model.dataset, ["sample"])
         futures = outlook.futures(intervals)
-        drawing = streaming.Drawing(panel, futures, outlook.ceiling, intervals.n_samples, levels)
+        drawing = Drawing(
+            panel, futures, outlook.horizon, outlook.ceiling, intervals.n_samples, levels
+        )
         route = streaming.find_route(quantity, curves, centre, drawing)
         variables |= streaming.limits(quantity, route, curves, centre, drawing)
     result, attrs = xr.Dataset(variables), quantity.attrs(centre, curves)
