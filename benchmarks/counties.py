@@ -1,4 +1,4 @@
-"""From a country's counties' counts to 30 years of life expectancy with intervals, netCDF to netCDF.
+"""From counties' counts to 30 years of life expectancy with intervals, netCDF to netCDF.
 
 Run as ``python benchmarks/counties.py [counties] [--cluster]``. The made-up counties, 3,100 unless
 told, have both sexes, 50 years and 96 ages. Time is also given in searches of R's auto.arima.
@@ -9,7 +9,6 @@ them, and then a tenth again while one worker is killed.
 
 import argparse
 import os
-import signal
 import tempfile
 import threading
 import time
@@ -29,7 +28,7 @@ WRITTEN_AT_ONCE = 100
 
 
 def _counties(numbers: np.ndarray) -> np.ndarray:
-    """Draw deaths and exposures (2, sex, county, year, age); the median county has 26,000 people."""
+    """Draw deaths and exposures (2, sex, county, year, age). The median county holds 26,000."""
     nation = xhdfts.datasets.example_mortality().sum("population").hdfts.collapse_ages(AGES[-1])
     first = nation.isel(time=slice(5)).sum("time")
     rates = (first.deaths / first.exposure).values
@@ -80,7 +79,8 @@ def on_a_cluster(path: Path, output: str, kill_after: float | None = None) -> di
             start = time.perf_counter()
             while not done.wait(0.1):
                 if kill_after is not None and time.perf_counter() - start > kill_after:
-                    return workers[0].send_signal(signal.SIGKILL)
+                    workers[0].kill()
+                    return
                 peak[0] = max(peak[0], sum(worker.memory_info().rss for worker in workers))
 
         threading.Thread(target=watch).start()
@@ -94,8 +94,6 @@ def on_a_cluster(path: Path, output: str, kill_after: float | None = None) -> di
 
 def warm_up() -> None:
     """Load the compiled code, or compile it."""
-    import dask
-
     counts = xhdfts.datasets.example_mortality().isel(population=[0, 1], time=slice(12))
     with dask.config.set(scheduler="synchronous"):
         counts.hdfts.fit(method="coherent").hdfts.forecast(2, of="life_expectancy", n_samples=5)

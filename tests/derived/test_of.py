@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 from distributed import Client
 
+import xhdfts
 from tests.panels import assert_same, panel, reopened
 from xhdfts._derived import blocks, streaming
 
@@ -321,3 +322,54 @@ def test_the_history_marks_what_was_left_out(of, tmp_path):
     assert np.argwhere(found.skipped.values).tolist() == [[0, 1, 4]]
     assert (found.excluded == (found.time == 2005)).all()
     assert found.forecast.isnull().sum() == 1
+
+
+@functools.cache
+def counts():
+    data = xhdfts.datasets.example_mortality().isel(population=[0, 4, 11], time=slice(-12, None))
+    return data.sel(sex="male", age=slice(80, None))
+
+
+@pytest.mark.parametrize(
+    ("function", "route"),
+    [
+        (lambda r: r.hdfts.life_expectancy(age=95, cohort=True, year=2018), (True, True)),
+        (
+            lambda r: r.hdfts.extend_ages(110).hdfts.annuity(age=85, interest=0.03),
+            (True, True),
+        ),
+        (lambda r: r.hdfts.improvement(), (True, True)),
+        (lambda r: r.hdfts.aggregate(weights=counts().exposure), (True, False)),
+        (
+            lambda r: r.hdfts.aggregate(
+                {"Alder": 1, "Fir": 2, "Willow": 2}, weights=counts().exposure
+            ),
+            (True, False),
+        ),
+    ],
+)
+def test_the_mortality_verbs_take_many_samples_at_once(function, route, monkeypatch):
+    routes, find = [], streaming.find_route
+    monkeypatch.setattr(streaming, "find_route", lambda *x: routes.append(find(*x)) or routes[0])
+    monkeypatch.setattr(blocks, "BATCH_CELLS", 10_000)
+    check(counts().hdfts.fit(method="drift"), function, history=True)
+    assert routes == [route]
+
+
+@pytest.mark.parametrize("name", ["qx", "px", "per thousand"])
+def test_life_expectancy_by_name_reads_other_kinds_of_curve(name):
+    rate = counts().hdfts.smooth_mortality().rate.drop_attrs()
+    data = {"qx": 1 - np.exp(-rate), "px": np.exp(-rate), "per thousand": 1000 * rate}[name]
+    data = data.assign_attrs(units="1e-3") if name == "per thousand" else data.rename(name)
+    fitted = data.hdfts.fit(method="naive", transform="log")
+    check(fitted, lambda r: r.hdfts.life_expectancy(age=80), "life_expectancy")
+
+
+def test_a_function_sees_whole_periods_when_the_last_is_under_way():
+    stamps = np.datetime64("2020-01-01") + np.arange(20 * 24 + 10) * np.timedelta64(1, "h")
+    noise = np.random.default_rng(0).normal(size=(3, stamps.size))
+    series = xr.DataArray(10 + noise, {"zone": list("abc"), "time": stamps}, name="load")
+    folded = series.hdfts.fold("day")
+    (place,) = set(folded.dims) - {"zone", "time"}
+    found = check(folded.hdfts.fit(method="mean"), lambda r: r.sum(place))
+    assert found.time.values[0] == np.datetime64("2020-01-21")
