@@ -1,4 +1,4 @@
-"""Smoothing and life expectancy: CPU time on one core, and accuracy.
+"""Smoothing, closing and life tables: CPU time on one core, and accuracy.
 
 Run as ``python benchmarks/smoothing.py``. Set XHDFTS_DATA to use real data; without it, only
 times are given, on the synthetic panel.
@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import r_peer
 import xarray as xr
 
@@ -40,7 +41,7 @@ def smoothing_speed(counts: xr.Dataset) -> None:
     jobs = {
         "smooth_mortality, counts": counts.hdfts.smooth_mortality,
         "smooth_mortality, rates alone": rates.hdfts.smooth_mortality,
-        "smooth": rates.hdfts.smooth,
+        "smooth": np.log(counts[["exposure"]] + 0.5).hdfts.smooth,
     }
     for name, job in jobs.items():
         seconds = cpu_seconds(job) / n_curves
@@ -103,6 +104,32 @@ def estonia_matched(folder: Path) -> None:
         print(f"  from the {name}: {error.item():.3f} years")
 
 
+def estonia_closed(folder: Path) -> None:
+    counts = xhdfts.read_hmd(folder / "files" / "hmd" / "EST")
+    single = folder / "files" / "hmd_single"
+    published = xhdfts.read_hmd([single / f"EST.{sex}ltper_1x1.txt" for sex in "fm"])["rate"]
+    inputs = {
+        "counts": counts,
+        "rates alone": observed(counts),
+        "counts grouped at 95": counts.hdfts.collapse_ages(95),
+        "five-year groups to 100": counts.hdfts.collapse_ages([0, 1, *range(5, 101, 5)]),
+        "five-year groups to 85": counts.hdfts.collapse_ages([0, 1, *range(5, 86, 5)]),
+    }
+    print("Estonia closed at 110, largest difference at ages 95-105 in the median year")
+    for name, data in inputs.items():
+        errors = abs(data.hdfts.extend_ages(110)["rate"] / published - 1).sel(age=slice(95, 105))
+        female, male = errors.max("age").median(["time", "population"]).values
+        print(f"  from {name}: {female:.2%} for females, {male:.2%} for males")
+
+
+def annuities_matched(folder: Path) -> None:
+    sheet = pd.read_excel(folder / "files" / "offices" / "ssa_period_male.xlsx", header=4)
+    table = sheet.rename(columns={"x": "age"}).set_index(["Year", "age"]).to_xarray()
+    values = table["q(x)"].rename("qx").hdfts.annuity(age=list(range(101)), interest=0.023)
+    error = abs(values - table["a(x)"]).max().item()
+    print(f"SSA's annuities at ages 0-100, {table.sizes['Year']} years: within {error:.5f}")
+
+
 def main() -> None:
     if "XHDFTS_DATA" in os.environ:
         folder = Path(os.environ["XHDFTS_DATA"])
@@ -110,6 +137,8 @@ def main() -> None:
         young_deaths(counts)
         japan_recovered(folder)
         estonia_matched(folder)
+        estonia_closed(folder)
+        annuities_matched(folder)
     else:
         counts = xhdfts.datasets.example_mortality()
     smoothing_speed(counts)

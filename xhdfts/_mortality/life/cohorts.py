@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xhdfts._errors import InputError, Words, either, option, warn
+from xhdfts._errors import InputError, option, warn
 from xhdfts._labels.arguments import is_number
-from xhdfts._mortality.arranging import Data, calendar_years, require_time, whole_along
+from xhdfts._mortality.arranging import calendar_years, require_time, whole_along
 from xhdfts._types import BoolArray, FloatArray, IntArray
 
 
@@ -107,7 +107,7 @@ def _gather(rates: FloatArray, places: IntArray, entries: IntArray) -> FloatArra
 
 
 def warn_if_outrun(
-    data: Data, rates: xr.DataArray, time: Hashable, chosen: IntArray, age: float, paths: Diagonals
+    rates: xr.DataArray, time: Hashable, chosen: IntArray, age: float, paths: Diagonals
 ) -> None:
     """Say which cohorts are NaN, and how far the years would have to reach."""
     if paths.complete.all():
@@ -121,28 +121,29 @@ def warn_if_outrun(
     if lost[-1] + span <= last + step:
         warn(f"{cohorts} {are} NaN, for want of years that are absent.", "Give every year.")
         return
-    ahead = _forecast_years(data, rates, time, years)
+    ahead = _forecast_years(rates, time, years)
     origin = ahead.min() - step if ahead.size else last
-    # With no year chosen the last cohorts always outrun, so the advice is for the first.
-    aim = lost[-1] if chosen.size < years.size else origin + step if ahead.size else last
-    horizon = int((aim + span - 1 - origin) // step)
-    remedy: Words = f"The cohort of {aim:g} needs rates up to {aim + span - 1:g}: "
-    remedy += "a forecast with " + option("horizon", horizon)
-    remedy += "" if aim > origin else " and " + option("history", True)
-    remedy += f" from {origin:g}. " + either(
-        python="Choose cohorts with ", command="Choose them with "
-    )
+    if chosen.size < years.size:
+        aim = lost[-1]
+    else:
+        # The last cohorts outrun any horizon, so the advice is for the next one.
+        aim = max(lost[0], origin + step) if ahead.size else last
+    reach = aim + span - 1
+    forecast = option("horizon", int((reach - origin) // step))
+    if aim <= origin:
+        forecast += " and " + option("history", True)
     warn(
         f"{cohorts} {are} NaN: each takes {span} years of rates, and outruns the last, {last:g}.",
-        remedy + option("year", ...),
+        f"The cohort of {aim:g} needs rates up to {reach:g}: a forecast with "
+        + forecast
+        + f" from {origin:g}. Choose cohorts with "
+        + option("year", ...),
     )
 
 
-def _forecast_years(
-    data: Data, rates: xr.DataArray, time: Hashable, years: FloatArray
-) -> FloatArray:
+def _forecast_years(rates: xr.DataArray, time: Hashable, years: FloatArray) -> FloatArray:
+    """Give those of the years that are forecast."""
     if "is_forecast" in rates.coords and rates["is_forecast"].dims == (time,):
         return np.asarray(years[rates["is_forecast"].values.astype(bool)])
-    words = str(rates.attrs.get("long_name", ""))
-    is_future = rates.name == "forecast" or "sample" in rates.dims or "time_dim" in data.attrs
-    return years if is_future or words.startswith(("forecast", "simulated")) else years[:0]
+    is_future = rates.name == "forecast" or "sample" in rates.dims or "time_dim" in rates.attrs
+    return years if is_future else years[:0]

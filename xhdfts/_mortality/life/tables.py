@@ -93,7 +93,7 @@ class _Curves:
             span = int(min(end, self.ages[-1] + 1) - ages[0])
             paths = Diagonals.through(calendar_years(rates, time), self.chosen[time], ages, span)
             if not self._warned:
-                warn_if_outrun(self.data, rates, time, self.chosen[time], ages[0], paths)
+                warn_if_outrun(rates, time, self.chosen[time], ages[0], paths)
                 self._warned = not paths.complete.all()
             passed = checked(_at(rates, time, paths.times), age, ends_open=end > self.ages[-1])
             curves = paths.rates(passed, time, age)

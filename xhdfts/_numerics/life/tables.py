@@ -50,7 +50,7 @@ def life_expectancy(
     rates: FloatArray, maleness: FloatArray, ages: FloatArray, wanted: IntArray
 ) -> FloatArray:
     """Give life expectancy (..., wanted) at the ``wanted`` positions of ``rates`` (..., age)."""
-    tile = partial(_expectancy, groups=age_groups(ages), wanted=np.array(wanted, np.int64))
+    tile = partial(tile_expectancy, groups=age_groups(ages), wanted=np.array(wanted, np.int64))
     return over_tiles(tile, wanted.size, rates, np.asarray(maleness)[..., None])
 
 
@@ -153,7 +153,7 @@ def _fill_table(
 
 
 @compiled
-def _expectancy(
+def tile_expectancy(
     m: FloatArray, maleness: FloatArray, groups: AgeGroups, wanted: IntArray
 ) -> FloatArray:
     """Work back through a tile as ``_fill_table`` does, holding one age at a time."""
