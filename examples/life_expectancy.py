@@ -15,17 +15,17 @@ HORIZON = 10
 
 
 def forecast_life_expectancy(counts: xr.Dataset) -> pd.DataFrame:
-    rates = counts.hdfts.collapse_ages(95).hdfts.smooth_mortality()
-    model = rates.hdfts.fit("rate", method="ensemble", transform="log")
-    # Limits for each age say nothing of a sum over ages, so the interval comes from whole paths.
-    paths = model.hdfts.sample(HORIZON).isel(time=-1).hdfts.life_expectancy()
-    latest = rates["rate"].isel(time=-1).hdfts.life_expectancy()
-    point = model.hdfts.forecast(HORIZON, level=None).isel(time=-1).hdfts.life_expectancy()
+    counts = counts.hdfts.collapse_ages(95)
+    model = counts.hdfts.fit(method="coherent", missing="skip", exclude="shocks")
+    life = model.hdfts.forecast(HORIZON, of="life_expectancy", level=80, history=True)
+    last = life.sel(level=80).isel(time=-1)
+    # Each population's record may end in another year.
+    past = life["forecast"].isel(time=slice(-HORIZON))
     columns = {
-        int(latest["time"]): latest,
-        int(point["time"]): point,
-        "lower 80%": paths.quantile(0.1, "sample"),
-        "upper 80%": paths.quantile(0.9, "sample"),
+        "last observed": past.sel(time=past["time"].where(past.notnull()).max("time")),
+        int(last["time"]): last["forecast"],
+        "lower 80%": last["lower"],
+        "upper 80%": last["upper"],
     }
     return pd.DataFrame({name: values.to_series() for name, values in columns.items()}).round(1)
 
@@ -37,6 +37,4 @@ print(forecast_life_expectancy(xr.load_dataset(shared / "data" / "australia.nc")
 
 print("\nLife expectancy at birth in the Baltic states")
 baltic = xhdfts.read_hmd(shared / "files" / "hmd").sel(sex=["female", "male"])
-# Each country has its own run of years; keep those that all of them have.
-complete = baltic["deaths"].notnull().any("age").all(["sex", "population"])
-print(forecast_life_expectancy(baltic.sel(time=complete)))
+print(forecast_life_expectancy(baltic))
