@@ -71,6 +71,9 @@ def _listed(
         tidy(ax)
         ax.set_xlabel(_quantity(data), **AS_TYPED)
         list_populations(ax, panel, rows)
+        if view.ax is not None:
+            # The legend goes inside, and every row may be full.
+            ax.set_ylim(1.4 * len(at), -0.7)
         bars = [
             ax.hlines(at, low, high, linewidth=7, **style) for low, high, style in limits(panel)
         ]
