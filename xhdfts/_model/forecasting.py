@@ -130,7 +130,7 @@ def forecast(
     if quantity is None:
         result = _of_curves(outlook, intervals, levels, history)
     else:
-        result, own["of"] = _of_quantity(outlook, intervals, levels, history, quantity)
+        result, own = _of_quantity(outlook, intervals, levels, history, quantity)
     if intervals:
         result = result.assign_coords(level=level_labels(levels))
         own |= {"intervals": intervals.name, "n_samples": intervals.n_samples}
@@ -187,8 +187,8 @@ def _of_quantity(
     levels: Sequence[float],
     history: bool,
     quantity: Quantity,
-) -> tuple[xr.Dataset, str]:
-    """Give a quantity's forecast, and its name."""
+) -> tuple[xr.Dataset, dict[str, Any]]:
+    """Give a quantity's forecast, and the attributes that name it."""
     model, panel = outlook.model, outlook.panel
     quantity = replace(quantity, function=given_whole_periods(quantity.function, model.dataset))
     curves = outlook.labelled({"forecast": outlook.point()}, history)["forecast"]
@@ -204,12 +204,16 @@ def _of_quantity(
         )
         route = streaming.find_route(quantity, curves, centre, drawing)
         variables |= streaming.limits(quantity, route, curves, centre, drawing)
-    result, attrs = xr.Dataset(variables), quantity.attrs(centre, curves)
+    # The function may have turned probabilities into rates, or districts into provinces.
+    own = {"of": quantity.name(centre, curves), "variable": str(centre.name or "function")}
+    own |= {key: centre.attrs[key] for key in model.dims.attrs if key in centre.attrs}
+    result = xr.Dataset(variables)
+    attrs = quantity.attrs(centre, curves) | {"variable": own["variable"]}
     for name, variable in result.data_vars.items():
         variable.variable.attrs = attrs | {
             "long_name": LONG_NAMES[str(name)].format(attrs["long_name"])
         }
-    return (result if panel.layout.lazy else computed(result)), quantity.name(centre, curves)
+    return (result if panel.layout.lazy else computed(result)), own
 
 
 def _intervals(model: StoredModel, request: Request) -> Intervals:

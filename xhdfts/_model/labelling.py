@@ -28,14 +28,17 @@ def described(
 ) -> dict[Hashable, Any]:
     """Give curves the attributes that the other verbs read.
 
-    A Dataset names the dimensions itself, so curves that are not ``alone`` do so only where they
-    may be taken out of it for a life table.
+    A Dataset names the dimensions and the variable itself, so curves that are not ``alone`` do so
+    only where they may be taken out of it for a life table.
     """
     attrs = {key: x for key, x in model.dataset.attrs.items() if key == "open_age"} | model.attrs
     kept = {key: attrs[key] for key in ("units", "open_age", "grid_mapping") if key in attrs}
     name = long_name.format(attrs.get("long_name", "the curves"))
-    names_dims = alone or "open_age" in kept or mortality_kind(outline(model))
-    return {"long_name": name, **kept, **(model.dims.attrs if names_dims else {})}
+    if alone:
+        kept |= model.dims.attrs
+    elif "open_age" in kept or mortality_kind(outline(model)) or curve_name(model) == "px":
+        kept |= model.dims.attrs | {"variable": curve_name(model)}
+    return {"long_name": name, **kept}
 
 
 def outline(model: StoredModel) -> xr.DataArray:
