@@ -50,7 +50,9 @@ def test_counts_without_preparation(succeed, refuse, counts):
     assert "Fill them with --smooth, or give --transform none" in refuse(line)
     succeed(f"{line} --transform none")
     grouped = counts.hdfts.collapse_ages(95)
-    assert_saved("out.nc", quick(grouped["deaths"] / grouped["exposure"]))
+    with pytest.warns(UserWarning, match="negative"):
+        expected = quick(grouped["deaths"] / grouped["exposure"])
+    assert_saved("out.nc", expected)
 
 
 def test_ages_that_are_cut_off_make_no_open_group(succeed, refuse, counts):

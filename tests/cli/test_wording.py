@@ -3,7 +3,7 @@ import shlex
 import pytest
 
 from xhdfts._cli.parsing.parser import parse
-from xhdfts._cli.wording import in_flags, message
+from xhdfts._cli.wording import in_flags, spelled
 from xhdfts._errors import InputError, InputWarning, either, joined, option
 
 
@@ -58,8 +58,8 @@ def test_advice_can_be_pasted_into_a_shell(keyword, value, part, parsed):
 )
 @pytest.mark.parametrize("kind", [ValueError, InputError, InputWarning])
 def test_labels_and_paths_stay_as_they_are(text, kind):
-    assert message(kind(text)) == text
+    assert spelled(kind(text)) == text
 
 
 def test_a_remedy_for_python_alone_is_left_out():
-    assert message(InputError("Bad.", either(python="Call .sel().", command=""))) == "Bad."
+    assert spelled(InputError("Bad.", either(python="Call .sel().", command=""))) == "Bad."

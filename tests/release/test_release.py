@@ -44,6 +44,8 @@ def test_every_command_takes_its_released_flags(release, command, succeed):  # n
     assert old.items() <= interface.flags(succeed(f"{command} --help").out).items()
 
 
+# A later version may warn of a result, but gives it all the same.
+@pytest.mark.filterwarnings("ignore::xhdfts._errors.InputWarning")
 @pytest.mark.parametrize("name", results.CALLS)
 def test_calls_give_their_released_results(release, name):
     found = results.CALLS[name](results.load_inputs(release))

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 from xhdfts._cli.parsing.parser import parse
 from xhdfts._cli.signals import Stopped, stoppable
-from xhdfts._cli.wording import message
+from xhdfts._cli.wording import spelled
 from xhdfts._errors import InputWarning
 
 # Shells report a death by signal as this plus the signal's number.
@@ -80,18 +80,18 @@ def _explained(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
     if isinstance(error, ValueError | OSError | ImportError):
-        return message(error)
+        return spelled(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory. Ask for less, or for part of the input with --select."
-    return f"Unexpected {type(error).__name__}: {message(error)}. Add --traceback to see where."
+    return f"Unexpected {type(error).__name__}: {spelled(error)}. Add --traceback to see where."
 
 
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
-    def show(warning: Warning | str, *place: Any, **more: Any) -> None:
+    def show(message: Warning | str, *place: Any, **more: Any) -> None:
         # Some dependencies force their deprecations into view, though a user can do nothing.
-        if not isinstance(warning, DeprecationWarning):
-            _tell(f"warning: {message(warning)}")
+        if not isinstance(message, DeprecationWarning):
+            _tell(f"warning: {spelled(message)}")
 
     with warnings.catch_warnings():
         warnings.filterwarnings("default", category=InputWarning)

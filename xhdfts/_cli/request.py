@@ -24,6 +24,7 @@ class Request:
     preparing: Flags = field(default_factory=dict)
     fitting: Flags = field(default_factory=dict)
     task: Flags = field(default_factory=dict)
+    deriving: Flags = field(default_factory=dict)
     running: Flags = field(default_factory=dict)
 
     @property
@@ -31,9 +32,14 @@ class Request:
         """The input as messages name it."""
         return self.inputs[0] if len(self.inputs) == 1 else "The input"
 
+    @property
+    def quiet(self) -> bool:
+        """Whether the account of what is done is unwanted."""
+        return bool(self.running.get("quiet"))
+
     def say(self, note: str) -> None:
         """Tell the user what is done, and keep standard output for results."""
-        if not self.running.get("quiet"):
+        if not self.quiet:
             print(note, file=sys.stderr, flush=True)
 
 

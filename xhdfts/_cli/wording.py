@@ -6,18 +6,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from xhdfts._cli.parsing.flags import KEYWORDS, spelt
-from xhdfts._cli.rewording import in_flags as reworded
 from xhdfts._errors import NAME_ONLY, Either, Explained, Option, Text, Words
 
 # The library's keywords whose flags have other names.
 _FLAGS = {"values": "variable", "edges": "open_age", "to": "extend_ages"}
 
 
-def message(problem: BaseException | str) -> str:
+def spelled(problem: BaseException | str) -> str:
     """Spell an error or a warning, on one line."""
     if isinstance(problem, Explained):
         return in_flags(problem.fault + " " + problem.remedy)
-    return reworded(str(problem))
+    return in_flags(str(problem))
 
 
 def in_flags(words: Words) -> str:

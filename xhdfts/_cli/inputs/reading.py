@@ -8,7 +8,7 @@ from typing import NamedTuple
 import xarray as xr
 
 from xhdfts._cli.inputs.opening import is_labelled, open_labelled
-from xhdfts._cli.request import Flags, Request, labels_by_name, refuse_flags
+from xhdfts._cli.request import Request, labels_by_name, refuse_flags
 from xhdfts._io import ONLY_POPULATION, existing, is_hmd, read_hmd, read_table
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import unknown
@@ -40,7 +40,7 @@ def read(request: Request, files: ExitStack) -> Input:
     labelled = [is_labelled(path) for path in paths]
     if all(labelled):
         refuse_flags(request.reading, f"{request.source} is not a table or an HMD file")
-        return _named(open_labelled(paths, files), request.names)
+        return _named(open_labelled(paths, files), request)
     if len(paths) == 1 and not paths[0].is_dir() and not is_hmd(paths[0]):
         return _table(paths[0], request)
     if len(paths) > 1 and not all(map(is_hmd, paths)):
@@ -50,7 +50,7 @@ def read(request: Request, files: ExitStack) -> Input:
     columns = [key for key in _ROLES if key in request.names]
     columns += [key for key in request.reading if key != "grouping"]
     refuse_flags(columns, "HMD files have a fixed layout; choose a part of them with --select")
-    return _named(read_hmd(paths, **request.reading), request.names)
+    return _named(read_hmd(paths, **request.reading), request)
 
 
 def _table(path: Path, request: Request) -> Input:
@@ -58,6 +58,8 @@ def _table(path: Path, request: Request) -> Input:
     refuse_flags({"grouping"} & set(options), f"{path} is not in the HMD's layout")
     options |= {role: names[role] for role in _ROLES if role in names}
     options["where"] = labels_by_name(options.get("where", ()))
+    if "labels" in options:
+        options["labels"] = dict(options["labels"])
     columns = {key: names[key] for key in ("variable", *MORTALITY) if key in names}
     if len(columns) != 1:
         return Input(read_table(path, values=columns or None, **options), _USUAL, None)
@@ -72,8 +74,9 @@ def _table(path: Path, request: Request) -> Input:
     return Input(dataset, _USUAL, name)
 
 
-def _named(dataset: xr.Dataset, names: Flags) -> Input:
+def _named(dataset: xr.Dataset, request: Request) -> Input:
     """Give the mortality variables their usual names, and a lone population its dimension."""
+    names = request.names
     for key in ("variable", *MORTALITY):
         if key in names and names[key] not in dataset.data_vars:
             raise ValueError(unknown("variable", names[key], dataset.data_vars))

@@ -21,7 +21,7 @@ def selected(data: xr.Dataset, dims: Dims, flags: Flags) -> xr.Dataset:
             raise ValueError(f"In --select: {unknown('dimension', dim, data.dims)}")
         data = data.isel({dim: sorted({at for x in labels for at in _positions(data[dim], x)})})
     if "years" in flags:
-        data = _within(data, dims.time, _years(data[dims.time]), flags["years"], "--years")
+        data = _within(data, dims.time, years_of(data[dims.time]), flags["years"], "--years")
     if "ages" in flags:
         data = _within(data, dims.age, age_positions(data[dims.age]), flags["ages"], "--ages")
     return data
@@ -38,9 +38,12 @@ def _positions(labels: xr.DataArray, wanted: str) -> list[int]:
     )
 
 
-def _years(time: xr.DataArray) -> FloatArray:
+def years_of(time: xr.DataArray) -> FloatArray:
+    """Give the calendar year of each label."""
     if time.dtype.kind in "iuf":
         return np.asarray(np.floor(time.values), dtype=np.float64)
+    if time.dtype.kind == "M":
+        return np.asarray(time.dt.year, dtype=np.float64)
     # Dates of every calendar start with their year.
     return np.array([lower_bound(str(label)) for label in time.values], dtype=np.float64)
 
@@ -56,43 +59,47 @@ def _within(
     return data.isel({dim: kept})
 
 
-def common_years(
-    data: xr.Dataset, present: xr.DataArray, time: str
-) -> tuple[xr.Dataset, list[str]]:
-    """Cut off the first and last times that some populations lack, and say so.
+def empty_series(present: xr.DataArray, time: str) -> str:
+    """Name the populations with no data, if there are any. ``present`` marks curves with some."""
+    empty = ~present.any(time)
+    if empty.all():
+        raise ValueError("The data are missing throughout, so there is nothing to fit.")
+    count = int(empty.sum())
+    return f"Left out {count:,} series with no data, such as {_first(empty)}." if count else ""
 
-    ``present`` marks the curves with any value. Populations with none are left to the fit.
+
+def common_years(data: xr.Dataset, present: xr.DataArray, time: str) -> tuple[xr.Dataset, str]:
+    """Cut off the first and last times that some populations lack, and say so if there are any.
+
+    Populations with no data at all are left to the fit.
     """
     present = present.sortby(time) if time in present.coords else present
     has_data = present.any(time)
-    if not has_data.any():
-        raise ValueError("The data are missing throughout, so there is nothing to fit.")
-    notes = []
-    if count := int((~has_data).sum()):
-        notes.append(f"Left out {count:,} series with no data, such as {_first(~has_data)}.")
     lacking = has_data & ~present
     complete = np.flatnonzero(~lacking.any(has_data.dims).values)
     if len(complete) == present.sizes[time]:
-        return data, notes
+        return data, ""
     if len(complete) < MIN_TIMES:
         raise ValueError(
             f"The populations have {len(complete)} times in common, and a fit needs {MIN_TIMES}; "
-            f"there are no data at {_first(lacking)}. Choose populations with --select."
+            f"there are no data at {_first(lacking)}. Take them as they are with --missing skip, "
+            f"or choose populations with --select."
         )
     first, last = complete[0], complete[-1]
     if (inside := lacking.isel({time: slice(first, last)})).any():
         raise ValueError(
             f"There are no data at {_first(inside)}, amid the years that the populations share. "
-            f"Choose an unbroken run with --years, or other populations with --select."
+            f"Take that as not observed with --missing skip, or choose an unbroken run with "
+            f"--years, or other populations with --select."
         )
     labels = present[time].values
     edges = [at for at in (first - 1, last + 1) if 0 <= at < len(labels)]
-    notes.append(
+    note = (
         f"Kept {show(labels[first])} to {show(labels[last])}, which all populations have: there "
         f"are no data at {' or at '.join(_first(lacking.isel({time: [at]})) for at in edges)}."
     )
     kept = np.isin(data[time].values, labels[first : last + 1])
-    return data.isel({time: np.flatnonzero(kept)}), notes
+    return data.isel({time: np.flatnonzero(kept)}), note
 
 
 def _first(marks: xr.DataArray) -> str:

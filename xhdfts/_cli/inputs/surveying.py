@@ -1,4 +1,4 @@
-"""Finding the variables to forecast, and learning in one pass what they need."""
+"""Learning in one pass what the data need."""
 
 from collections.abc import Hashable
 from typing import NamedTuple
@@ -6,13 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from xhdfts._cli.inputs.reading import MORTALITY, Input
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.running import computed
+from xhdfts._labels.ages import age_positions
 from xhdfts._labels.dims import Dims
-from xhdfts._labels.variables import pick_variable, require_dims
-from xhdfts._mortality.arranging import real_numbers
-from xhdfts._mortality.inputs import COUNTS
 
 
 class Survey(NamedTuple):
@@ -22,36 +19,21 @@ class Survey(NamedTuple):
     ----------
     present : DataArray
         Whether each curve has any value.
+    oldest : float
+        The last age at which any curve has a value.
     n_rough : int
         The zeros, gaps and infinite values in those curves, whose logarithms cannot be fitted.
     weighted : bool
         Whether all those curves have exposures.
+    counted : bool
+        Whether they all have deaths as well.
     """
 
     present: xr.DataArray
+    oldest: float
     n_rough: int
     weighted: bool
-
-
-def choose_variables(found: Input, source: str) -> tuple[xr.Dataset, Hashable]:
-    """Keep what the forecast needs, and name what it is of; for mortality that is ``rate``."""
-    data, dims, variable = found
-    require_dims(data, dims.roles)
-    names = [name for name in MORTALITY if name in data.data_vars]
-    if variable in (None, "rate") and ("rate" in names or names == list(COUNTS)):
-        names = names if "exposure" in names else ["rate"]
-        for name in names:
-            real_numbers(pick_variable(data, name, dims.roles))
-        return data[names], "rate"
-    if variable is None and names:
-        (other,) = set(COUNTS) - set(names)
-        raise ValueError(
-            f"{source} has {names[0]!r} but no {other!r}, so it gives no death rates. Add the "
-            f"missing file, name its variable or column with --{other}, or forecast something "
-            f"as it is with --variable, which takes one of {', '.join(map(str, data.data_vars))}."
-        )
-    variable = real_numbers(pick_variable(data, variable, dims.roles)).name
-    return data[[variable]], variable
+    counted: bool
 
 
 def in_chunks(data: xr.Dataset, dims: Dims) -> xr.Dataset:
@@ -68,15 +50,20 @@ def survey(data: xr.Dataset, name: Hashable, age: str) -> Survey:
     """Look at every value once."""
     counted = data["exposure"].notnull() if "exposure" in data else xr.DataArray(False)
     values = data[name] if name in data else data["deaths"].where(counted)
-    if name in data and "deaths" in data:
-        values = values.fillna(data["deaths"].where(counted))
+    deaths = data["deaths"].where(counted) if "exposure" in data and "deaths" in data else None
+    if name in data and deaths is not None:
+        values = values.fillna(deaths)
     present = values.notnull().any(age)
+    ages = xr.DataArray(age_positions(data[age]), dims=age)
     facts = xr.Dataset(
         {
             "present": present,
+            "oldest": ages.where(values.notnull().any(present.dims), -np.inf).max(),
             "n_rough": (present & ((values == 0) | ~np.isfinite(values))).sum(),
             "weighted": (~present | (counted & values.notnull()).any(age)).all(),
+            "counted": deaths is not None and (~present | deaths.notnull().any(age)).all(),
         }
     )
     facts = computed(facts)
-    return Survey(facts["present"], int(facts["n_rough"]), bool(facts["weighted"]))
+    weighted, counts = bool(facts["weighted"]), bool(facts["counted"])
+    return Survey(facts["present"], float(facts["oldest"]), int(facts["n_rough"]), weighted, counts)

@@ -12,7 +12,12 @@ from xhdfts._cli.inputs.opening import NETCDF_SUFFIXES, is_zarr
 from xhdfts._cli.signals import uninterrupted
 from xhdfts._extras import require
 
-_FORMATS = dict.fromkeys(NETCDF_SUFFIXES, "netcdf") | {".zarr": "zarr", ".csv": "csv"}
+_FORMATS = dict.fromkeys(NETCDF_SUFFIXES, "netcdf") | {
+    ".zarr": "zarr",
+    ".csv": "csv",
+    ".xlsx": "xlsx",
+}
+_EXTRAS = {"zarr": ("zarr", "zarr"), "xlsx": ("openpyxl", "excel")}
 
 
 class Destination(NamedTuple):
@@ -22,16 +27,25 @@ class Destination(NamedTuple):
     format: str
     path: Path | None
 
+    @property
+    def is_table(self) -> bool:
+        """Whether the format holds one table, and no more."""
+        return self.format in ("csv", "xlsx")
 
-def checked_destination(name: str, inputs: Sequence[str]) -> Destination:
+
+def checked_destination(name: str, inputs: Sequence[str], *, model: bool) -> Destination:
     """Find everything that would stop the output from being written."""
     if name == "-":
         return Destination(name, "csv", None)
     kind = _FORMATS.get(Path(name).suffix.lower())
-    if kind is None:
-        raise ValueError(f"--output {name} must end in .nc, .zarr or .csv, which sets its format.")
-    if kind == "zarr":
-        require("zarr", extra="zarr", purpose=f"Writing {name}")
+    if kind is None or (model and kind == "xlsx"):
+        raise ValueError(
+            f"--output {name} must end in .nc, .zarr or .csv, which sets its format, or in .xlsx "
+            f"for a workbook of results.{' A model takes one of the first two.' * model}"
+        )
+    if kind in _EXTRAS:
+        module, extra = _EXTRAS[kind]
+        require(module, extra=extra, purpose=f"Writing {name}")
     path = _real(name)
     for source in inputs:
         _require_apart(name, path, source)

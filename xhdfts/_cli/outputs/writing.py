@@ -14,17 +14,19 @@ from dask.utils import format_bytes
 
 from xhdfts._cli.cluster import fetched
 from xhdfts._cli.outputs.destination import Destination, replacing
-from xhdfts._cli.outputs.tidy import write_tidy
+from xhdfts._cli.outputs.text import write_csv
+from xhdfts._cli.outputs.workbook import write_workbook
 from xhdfts._cli.signals import uninterrupted
 from xhdfts._engine.blas import one_blas_thread
 from xhdfts._engine.progress import progress, watched
+from xhdfts._labels.conventions import conforming
 
 
 def write(result: xr.Dataset, destination: Destination) -> None:
     """Write a result, or leave whatever was there as it was."""
     name, kind, path = destination
     if path is None:
-        write_tidy(result, sys.stdout.buffer)
+        write_csv(result, sys.stdout.buffer)
         return
     with replacing(path) as new, progress("Writing"):
         try:
@@ -40,14 +42,12 @@ def write(result: xr.Dataset, destination: Destination) -> None:
 
 def _csv(result: xr.Dataset, path: Path) -> None:
     with path.open("wb") as file:
-        write_tidy(result, file)
+        write_csv(result, file)
 
 
 def _netcdf(result: xr.Dataset, path: Path) -> None:
-    result = fetched(result.drop_encoding())
-    # CF allows no missing values in a dimension's labels.
-    encoding = {dim: {"_FillValue": None} for dim in result.dims if dim in result.coords}
-    _store(lambda: result.to_netcdf(path, engine="netcdf4", encoding=encoding, compute=False))
+    result = fetched(conforming(result.drop_encoding()))
+    _store(lambda: result.to_netcdf(path, engine="netcdf4", compute=False))
 
 
 def _zarr(result: xr.Dataset, path: Path) -> None:
@@ -74,4 +74,4 @@ def _store(start: Callable[[], Any]) -> None:
             pool.shutdown(cancel_futures=True)
 
 
-_WRITERS = {"csv": _csv, "netcdf": _netcdf, "zarr": _zarr}
+_WRITERS = {"csv": _csv, "xlsx": write_workbook, "netcdf": _netcdf, "zarr": _zarr}

@@ -1,11 +1,13 @@
 """The commands, and their help."""
 
 import argparse
+import contextlib
 import difflib
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
+from xhdfts._cli.parsing import values
 from xhdfts._cli.parsing.flags import GROUPS, spelt
 
 
@@ -16,16 +18,20 @@ class _Help(NamedTuple):
     examples: tuple[str, ...]
 
 
+_OUTPUT = "a .nc, .zarr, .csv or .xlsx file, or - for CSV on standard output"
 _COMMANDS = {
     "forecast": _Help(
         "forecast curves, or a saved model, with prediction intervals",
         "INPUT... --horizon N --output FILE [options]",
-        "a .nc, .zarr or .csv file, or - for CSV on standard output (required)",
+        f"{_OUTPUT} (required)",
         (
-            "deaths.nc --horizon 10 --output future.nc",
+            "deaths.nc --method coherent --horizon 50 --output future.nc",
+            "hmd_folder --method coherent --missing skip --exclude shocks --horizon 50 "
+            "--of life-expectancy -o life.xlsx",
+            "model.nc --horizon 60 --of annuity --at-age 65 --interest 0.03 --cohort -o price.csv",
+            "load.nc --fold day --season 7 --missing skip --horizon 7 -o week.nc",
             "hmd_folder --select sex=female --years 1970:2019 --horizon 20 -o future.csv",
             "temperature.nc --age month --horizon 5 --level 90 -o future.zarr",
-            "model.nc --horizon 30 -o future.nc",
         ),
     ),
     "fit": _Help(
@@ -33,17 +39,26 @@ _COMMANDS = {
         "INPUT... --output FILE [options]",
         "a .nc or .zarr file (required)",
         (
-            "deaths.nc --method ensemble --output model.nc",
+            "deaths.nc --method coherent --output model.nc",
             "counts.csv --population Region --deaths D --exposure N -o model.nc",
         ),
     ),
     "backtest": _Help(
         "rank methods by how well they would have forecast the past",
         "INPUT... [options]",
-        "also save every score: a .nc, .zarr or .csv file, or - for CSV on standard output",
+        f"also save every score: {_OUTPUT}",
         (
-            "deaths.nc --methods hdfts,lee-carter,naive",
+            "deaths.nc --methods coherent,hdfts,lee-carter --score log",
             "deaths.nc --initial 30 --horizon 5 --level 80 -o scores.csv",
+        ),
+    ),
+    "derive": _Help(
+        "work out life tables, life expectancy or annuities from rates as they are",
+        "INPUT... --of NAME --output FILE [options]",
+        f"{_OUTPUT} (required)",
+        (
+            "deaths.nc --of life-table --output tables.xlsx",
+            "hmd_folder --of life-expectancy --at-age 0,65 --by all -o -",
         ),
     ),
     "demo": _Help("forecast life expectancy for made-up regions", "", "", ("",)),
@@ -75,6 +90,11 @@ def parse(arguments: Sequence[str]) -> dict[str, Any]:
         return {"command": "version"}
     if extra:
         commands[command].error(_unknown(extra[0], command))
+    if given.keys() & {"of", "score"} and "at_age" not in given:
+        # No dimension is called 65, and Python's keyword is age.
+        with contextlib.suppress(argparse.ArgumentTypeError):
+            given["at_age"] = values.numbers(given.get("age", ""))
+            del given["age"]
     parts = {
         group.part: {key: given[key] for key in group.flags if key in given}
         for group in GROUPS[command]

@@ -4,6 +4,8 @@ import math
 import re
 from argparse import ArgumentTypeError
 
+_DATE = r"\d{4}-(?:0[1-9]|1[0-2])(?:-\d\d)?"
+
 
 def number(text: str) -> int | float:
     """Read a finite number, keeping a whole one whole."""
@@ -29,6 +31,22 @@ def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
+def numbers(text: str) -> int | float | list[int | float]:
+    """Read one number, or a list of several."""
+    found = list(map(number, names(text)))
+    return found if len(found) > 1 else found[0]
+
+
+def share(text: str) -> float:
+    """Read a fraction, or a percentage that has its sign."""
+    return number(text[:-1]) / 100 if text.endswith("%") else number(text)
+
+
+def keyword(text: str) -> str:
+    """Read a name that Python spells with underscores."""
+    return text.replace("-", "_")
+
+
 def name_or_none(text: str) -> str | None:
     """Read a name, or ``none``."""
     return None if text.lower() == "none" else text
@@ -50,8 +68,8 @@ def name_or_numbers(text: str) -> object:
     """Read a name, a number, or several numbers with commas."""
     if text[:1].isalpha():
         return text
-    numbers = tuple(map(number, names(text.strip("()"))))
-    return numbers if len(numbers) > 1 else numbers[0]
+    found = numbers(text.strip("()"))
+    return tuple(found) if isinstance(found, list) else found
 
 
 def span(text: str) -> tuple[float, float]:
@@ -64,6 +82,32 @@ def span(text: str) -> tuple[float, float]:
     if first > last:
         raise ArgumentTypeError(f"{text!r} ends before it starts")
     return first, last
+
+
+def times(text: str) -> list[str | tuple[float, float] | tuple[str, str]]:
+    """Read a list of years, dates, ranges of either, and ``shocks``."""
+    return [part if part == "shocks" else _time_span(part) for part in names(text)]
+
+
+def _time_span(text: str) -> tuple[float, float] | tuple[str, str]:
+    if dates := re.fullmatch(rf"({_DATE})|({_DATE})?:({_DATE})?", text):
+        alone, first, last = dates.groups("")
+        if first and last and first[: len(last)] > last:
+            raise ArgumentTypeError(f"{text!r} ends before it starts")
+        return alone or first, alone or last
+    if not re.fullmatch("[-\u2013:.\\d]+", text):
+        raise ArgumentTypeError(
+            f"{text!r} is not shocks, a year, a date, or a range such as 2020:2022"
+        )
+    return span(text if re.search("[-\u2013:]", text) else f"{text}:{text}")
+
+
+def meaning(text: str) -> tuple[str, str | None]:
+    """Read ``LABEL=MEANING``; the label may hold ``=``, and an empty meaning is none."""
+    label, equals, meant = text.rpartition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not LABEL=MEANING, such as Infants=0")
+    return label, meant or None
 
 
 def pair(text: str) -> tuple[str, str]:

@@ -1,9 +1,10 @@
 """From made-up deaths to a forecast of life expectancy, by the library's public verbs."""
 
+from functools import partial
+
 import xarray as xr
 
 from xhdfts._cli.request import Request
-from xhdfts._engine.progress import progress
 from xhdfts.datasets import example_mortality
 
 HORIZON = 15
@@ -14,36 +15,34 @@ NATION = "All regions"
 
 def demo(request: Request) -> None:
     """Print each region's life expectancy, now and in the future."""
-    counts = example_mortality()
+    counts = example_mortality().hdfts.collapse_ages(95)
     first, last = counts["time"].values[[0, -1]]
     request.say(f"Made up deaths and exposures for {counts.sizes['population']} regions.")
-    request.say("Grouping ages 95+ and smoothing. The first run also compiles, which takes longer.")
-    smoothed = counts.hdfts.collapse_ages(95).hdfts.smooth_mortality()
-    request.say(f"Fitting {first} to {last}, and simulating {N_SAMPLES} futures.\n")
-    with progress("Simulating"):
-        model = smoothed.hdfts.fit("rate", transform="log")
-        futures = model.hdfts.sample(HORIZON, n_samples=N_SAMPLES).isel(time=-1)
-    latest = smoothed.sel(time=last, drop=True)
-    now = _life_expectancy(latest["rate"], latest["exposure"])
-    tail = (1 - LEVEL / 100) / 2
-    later = _life_expectancy(futures, latest["exposure"]).quantile([0.5, tail, 1 - tail], "sample")
+    request.say(
+        f"Fitting the method coherent to {first} to {last}, and simulating {N_SAMPLES} futures. "
+        f"The first run also compiles, which takes longer.\n"
+    )
+    model = counts.hdfts.fit(method="coherent")
+    of = partial(_life_expectancy, exposure=counts["exposure"])
+    life = model.hdfts.forecast(HORIZON, level=LEVEL, n_samples=N_SAMPLES, of=of, history=True)
+    later = life.sel(level=LEVEL).isel(time=-1)[["forecast", "lower", "upper"]].to_dataarray()
     print(f"Life expectancy at birth in years, with {LEVEL}% intervals (synthetic data)\n")
-    print(_table(now, later, last))
+    print(_table(life["forecast"].sel(time=last), later, last))
     print(
-        f"\nEach future is joint over regions and ages, so the nation has an interval too; it "
-        f"weights\nthe regions by their people in {last}. For your own data:\n\n"
-        f"    xhdfts forecast INPUT --horizon 10 --output future.nc"
+        "\nEach future is joint over regions and ages, so the nation has an interval too; it "
+        "weights\nthe regions by their people. For your own data:\n\n"
+        "    xhdfts forecast INPUT --method coherent --horizon 50 --of life-expectancy -o life.csv"
     )
 
 
 def _life_expectancy(rates: xr.DataArray, exposure: xr.DataArray) -> xr.DataArray:
-    nation = rates.weighted(exposure).mean("population").expand_dims(population=[NATION])
+    nation = rates.hdfts.aggregate(weights=exposure).expand_dims(population=[NATION])
     parts: list[xr.DataArray] = [x.hdfts.life_expectancy() for x in (rates, nation)]
     return xr.concat(parts, "population")
 
 
 def _table(now: xr.DataArray, later: xr.DataArray, year: int) -> str:
-    """Lay out (sex, population) values, and the median and limits that follow them."""
+    """Lay out (sex, population) values, and the forecast and limits that follow them."""
     sexes = now["sex"].values
     rows = [
         ["", *(sex.capitalize() for sex in sexes)],
