@@ -10,11 +10,17 @@ from xhdfts._model.stored import StoredModel
 @pytest.mark.parametrize(
     ("method", "kind"), [("drift", None), ("hdfts", "bootstrap"), ("lee-carter", "gaussian")]
 )
-def test_a_slice_of_a_chunks_draws_is_that_slice_of_the_samples(method, kind):
-    model = panel().hdfts.fit(method=method)
+@pytest.mark.parametrize("horizon", [2, 14])
+def test_any_part_of_a_chunks_draws_is_that_part_of_the_samples(method, kind, horizon):
+    data = panel()
+    data[2, -3:] = np.nan if horizon == 14 else data[2, -3:]
+    model = data.hdfts.fit(method=method, missing="skip")
     stored = StoredModel(model)
     curves, fits = stored.open()
-    intervals = make_intervals(kind, stored.method, 20, 4)
-    (futures,) = compute(intervals.futures(stored.method, curves, curves.whole, fits, 14)[0])
-    paths = model.hdfts.sample(14, intervals=kind, n_samples=20, seed=4).transpose(..., "sample")
-    np.testing.assert_allclose(futures.paths(slice(1, 4), slice(7, 12)), paths[1:4, ..., 7:12])
+    intervals = make_intervals(kind, stored.method, 80, 4)
+    (futures,) = compute(intervals.futures(stored.method, curves, curves.whole, fits, horizon)[0])
+    paths = model.hdfts.sample(horizon, intervals=kind, n_samples=80, seed=4)
+    paths = paths.transpose(..., "sample")
+    for samples in (slice(7, 12), slice(3, 75)):
+        np.testing.assert_allclose(futures.paths(slice(1, 4), samples), paths[1:4, ..., samples])
+    np.testing.assert_allclose(list(futures.by_step(2)), paths[2])

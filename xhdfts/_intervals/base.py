@@ -1,7 +1,7 @@
 """The interface that every kind of interval has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -46,6 +46,10 @@ class Futures(ABC):
         for own, population in zip(found, chosen, strict=True):
             own[:] = self.draws(population, samples)
         return found
+
+    def by_step(self, population: int) -> Iterator[FloatArray]:
+        """Yield one population's futures (age, sample) a step at a time, each free to overwrite."""
+        yield from self.draws(population)
 
     def quantiles(self, probabilities: FloatArray) -> FloatArray:
         """Give quantiles (population, probability, horizon, age)."""

@@ -1,5 +1,6 @@
 """Intervals from the errors that the whole method made when it was refitted at past origins."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,16 +8,14 @@ import numpy as np
 
 from xhdfts._engine.chunks import Chunks, together
 from xhdfts._engine.panel import Panel, Window
-from xhdfts._engine.running import add, totals
+from xhdfts._engine.running import totals
 from xhdfts._intervals.base import Futures, Intervals, warn_of_no_errors
-from xhdfts._intervals.scaled import Pooled, Scaled, in_batches
+from xhdfts._intervals.scaled import Pooled, Scaled
 from xhdfts._methods.base import Fit, Method
-from xhdfts._numerics.uncertainty import calibration, growth, mixing
-from xhdfts._numerics.uncertainty.records import any_known, records
+from xhdfts._numerics.uncertainty import calibration, growth, history, mixing
+from xhdfts._numerics.uncertainty.history import History
+from xhdfts._numerics.uncertainty.records import records
 from xhdfts._types import Arrays, FloatArray
-
-# An error this small beside the curves is rounding, and must not shape the pooled profile.
-ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -35,58 +34,71 @@ class Calibrated(Intervals):
     ) -> list[Chunks[Futures]]:
         """Refit, and pool what the errors share now; each population's own is left for later."""
         histories = _histories(method, panel, windows)
-        pools = [_pooled(x) for x in totals([history.map(_sums) for history in histories])]
+        pools = [_pooled(x) for x in totals([x.map(_sums) for x in histories])]
         return [
             fit.map(
                 _futures,
-                history,
+                past,
                 panel.observed(window),
                 method=method,
                 pooled=pooled,
                 horizon=horizon,
                 kind=self,
             )
-            for fit, window, history, pooled in zip(fits, windows, histories, pools, strict=True)
+            for fit, window, past, pooled in zip(fits, windows, histories, pools, strict=True)
         ]
 
 
-def _histories(
-    method: Method, panel: Panel, windows: Sequence[Window]
-) -> list[Chunks[list[FloatArray]]]:
-    """List the errors at each window's past origins. Nested windows share theirs."""
+def _histories(method: Method, panel: Panel, windows: Sequence[Window]) -> list[Chunks[History]]:
+    """Measure the errors at each window's past origins. Nested windows share theirs."""
     pasts = [_past_windows(window) for window in windows]
-    origins = list(dict.fromkeys(origin for past in pasts for origin in past))
-    steps = calibration.measured_steps(calibration.MAX_ORIGINS)
-    errors = {
-        x: fit.map(_errors, panel.observed(x), panel.following(x, steps), method=method)
-        for x, fit in zip(origins, method.fits(panel, origins), strict=True)
-    }
-    return [together([errors[origin] for origin in past]) for past in pasts]
+    origins = sorted({origin for past in pasts for origin in past})
+    fits = dict(zip(origins, method.fits(panel, origins), strict=True))
+    steps = history.measured_steps(max(map(len, pasts)))
+    places = {}
+    for (group, _), nested in itertools.groupby(origins, lambda x: (x.group, x.start)):
+        run = list(nested)
+        errors = together([fits[x].local for x in run]).map(
+            _errors,
+            panel.observed(panel.whole[group]),
+            shared={x.stop: fits[x].shared for x in run},
+            method=method,
+            steps=steps,
+        )
+        places |= {origin: (errors, index) for index, origin in enumerate(run)}
+    return [
+        errors.map(history.history, first=first, n_origins=len(past))
+        for past in pasts
+        for errors, first in [places[past[0]]]
+    ]
 
 
 def _past_windows(window: Window) -> list[Window]:
-    lengths = calibration.past_lengths(window.length)
+    lengths = history.past_lengths(window.length)
     return [window._replace(stop=window.start + length) for length in lengths]
 
 
-def _errors(model: Arrays, past: FloatArray, actual: FloatArray, method: Method) -> FloatArray:
-    """Give what followed less its forecast (population, step, age), or NaN."""
-    errors = actual - method.forecast(model, actual.shape[1])
-    magnitude = _largest(actual) + _largest(past[:, -1:])
-    errors[np.abs(errors) <= ROUNDING * magnitude[..., None]] = 0.0
-    # That would be a longer forecast from an earlier origin, which is counted there.
-    errors[~any_known(past[:, -1])] = np.nan
+def _errors(
+    models: list[Arrays],
+    observed: FloatArray,
+    shared: dict[int, Arrays],
+    method: Method,
+    steps: int,
+) -> FloatArray:
+    """Give the errors (population, step, origin, age) of fits that stop at ``shared``'s keys."""
+    # One layout, so that the loop is compiled once.
+    observed, sizes = np.require(observed, requirements="CW"), history.magnitudes(observed)
+    errors = np.empty((len(observed), steps, len(models), observed.shape[-1]))
+    for origin, (local, stop) in enumerate(zip(models, shared, strict=True)):
+        forecast = method.forecast(shared[stop] | local, min(steps, observed.shape[1] - stop))
+        forecast = np.require(forecast, np.float64, "CW")
+        history.write_errors(errors, origin, forecast, observed, sizes, stop)
     return errors
 
 
-def _largest(curves: FloatArray) -> FloatArray:
-    return np.asarray(np.fmax.reduce(np.abs(curves), axis=-1))
-
-
-def _sums(errors: list[FloatArray]) -> Arrays:
-    each = [calibration.profile_sums(x) | mixing.pattern_sums(x) for _, x in in_batches(errors)]
-    sums: Arrays = add(each)
-    return sums | {"n_populations": np.array(len(errors[0]))}
+def _sums(past: History) -> Arrays:
+    count = {"n_populations": np.array(len(past.typical))}
+    return count | calibration.profile_sums(past) | mixing.pattern_sums(past)
 
 
 def _pooled(sums: Arrays) -> Pooled:
@@ -98,7 +110,7 @@ def _pooled(sums: Arrays) -> Pooled:
 
 def _futures(
     model: Arrays,
-    errors: list[FloatArray],
+    past: History,
     observed: FloatArray,
     method: Method,
     pooled: Pooled,
@@ -106,4 +118,4 @@ def _futures(
     kind: Intervals,
 ) -> Futures:
     point = method.forecast(model, horizon)
-    return Scaled(point, errors, records(observed), pooled, kind.n_samples, kind.seed)
+    return Scaled(point, past, records(observed), pooled, kind.n_samples, kind.seed)

@@ -1,6 +1,6 @@
 """One chunk's futures under calibrated intervals: past errors, scaled and mixed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,8 +9,12 @@ from scipy.special import stdtrit
 
 from xhdfts._intervals.base import ALL, Futures
 from xhdfts._numerics.uncertainty import calibration, distances, growth, mixing
+from xhdfts._numerics.uncertainty.history import History
 from xhdfts._numerics.uncertainty.records import Records
-from xhdfts._types import FloatArray, IntArray
+from xhdfts._types import FloatArray
+
+# Below this many samples, laying out each step's patterns would cost more than mixing them.
+FEW_SAMPLES = 64
 
 
 class Pooled(NamedTuple):
@@ -31,32 +35,45 @@ class Pooled(NamedTuple):
     patterns: FloatArray
 
 
+class _Parts(NamedTuple):
+    """The patterns of a chunk's draws.
+
+    Attributes
+    ----------
+    factors : (population, measured step, age)
+        Bring the past errors to their scale.
+    held : (population, origin + direction, age)
+        The last measured step's patterns, and the walk's.
+    trend : (population, direction, age)
+    sizes : (population, horizon, age)
+        Of the trend.
+    """
+
+    factors: FloatArray
+    held: FloatArray
+    trend: FloatArray
+    sizes: FloatArray
+
+
 class Scaled(Futures):
     """Keeps the errors' patterns, from which any sample is one matrix product."""
 
     def __init__(
         self,
         point: FloatArray,
-        errors: Sequence[FloatArray],
+        history: History,
         records: Records,
         pooled: Pooled,
         n_samples: int,
         seed: int,
     ) -> None:
-        self.point, self.n_samples = point, n_samples
-        self._seed, self._lags = seed, records.lag
-        self._measured = len(pooled.profile)
-        self._scales = np.empty((len(point), *pooled.profile.shape))
-        self._patterns = np.empty((len(point), *pooled.patterns.shape))
-        widening = records.widening(np.arange(1, self._measured + 1))[..., None]
-        for rows, some in in_batches(errors):
-            scales = calibration.error_scales(some, pooled.profile, pooled.size)
-            self._scales[rows] = scales * widening[rows]
-            self._patterns[rows] = mixing.unit_patterns(some, pooled.patterns)
-        self._trend, self._walk = mixing.directions(self._patterns[:, -1], pooled.patterns[-1])
-        self._walk *= self._scales[:, -1:]
-        self._patterns *= self._scales[:, :, None]
+        self.point, self.n_samples, self._seed = point, n_samples, seed
+        self._measured, self._lags = len(pooled.profile), records.lag
+        self._scales = calibration.error_scales(history, pooled.profile, pooled.size)
+        self._scales *= records.widening(np.arange(1, self._measured + 1))[..., None]
         self._spreads = growth.spreads(self._scales, pooled.lasting, records, point.shape[1])
+        self._errors, self._lengths = mixing.patterns(history, pooled.patterns)
+        self._common = pooled.patterns
 
     def quantiles(self, probabilities: FloatArray) -> FloatArray:
         """Give the quantiles of Student's t."""
@@ -71,78 +88,104 @@ class Scaled(Futures):
         return draws
 
     def paths(self, populations: slice, samples: slice) -> FloatArray:
-        """Mix the patterns, with the point forecast as one more whose multiplier is 1."""
-        point = self.point[populations]
-        chosen = np.arange(len(self.point))[populations]
-        found = np.empty((*point.shape, len(range(self.n_samples)[samples])))
-        for steps, multipliers in self._phases():
-            own = multipliers[..., samples]
-            own = np.concatenate([own, np.ones_like(own[:, :1])], axis=1)
-            for rows in distances.pieces(len(point), point[:1].size * own.shape[1]):
-                patterns = self._patterns_at(chosen[rows], steps, point[rows, steps, None])
-                np.matmul(patterns.mT, own, out=found[rows, steps])
+        """Mix some populations' patterns."""
+        point, size = self.point[populations], len(range(self.n_samples)[samples])
+        if size < FEW_SAMPLES:
+            return self._few_paths(populations, samples)
+        found = np.empty((*point.shape, size))
+        for own, population in zip(found, range(len(self.point))[populations], strict=True):
+            for steps, patterns, multipliers in self._factored(population):
+                np.matmul(patterns, multipliers[..., samples], out=own[steps])
         return found
 
+    def by_step(self, population: int) -> Iterator[FloatArray]:
+        """Mix one step at a time, so that its futures stay in the cache."""
+        for _, patterns, multipliers in self._factored(population):
+            for step, own in enumerate(patterns):
+                yield own @ multipliers[min(step, len(multipliers) - 1)]
+
     def radius(self, probabilities: FloatArray, widths: FloatArray, log: bool) -> FloatArray:
-        """Measure the samples' distances without keeping the samples."""
+        """Measure the samples' distances without forming the samples."""
         count, horizon, n_ages = self.point.shape
-        found = np.empty((count, horizon, len(probabilities)))
-        for phase, multipliers in self._phases():
-            # The measured steps have the same multipliers, and go together.
-            for start, own in enumerate(multipliers, phase.start):
-                steps = phase if len(multipliers) == 1 else slice(start, start + 1)
-                each = (steps.stop - steps.start) * self.n_samples
-                for rows in distances.pieces(count, each // 2):
-                    patterns = self._patterns_at(np.arange(count)[rows], steps)
-                    flat = patterns.reshape(-1, len(own), n_ages)
-                    if log:
-                        point = self.point[rows, steps].reshape(-1, n_ages)
-                        radii = distances.exponential_radius(
-                            flat, own, point, widths, probabilities
-                        )
-                    else:
-                        radii = distances.plain_radius(flat, own, widths, probabilities)
-                    found[rows, steps] = radii.reshape(*patterns.shape[:2], -1)
-        return found.mT
+        found = np.empty((len(probabilities), count, horizon))
+        for steps, multipliers in self._alike():
+            ruler = distances.Ruler(multipliers, widths, log)
+            for rows in distances.pieces(count, (steps.stop - steps.start) * self.n_samples):
+                patterns = self._patterns(rows, steps).reshape(-1, len(multipliers), n_ages)
+                point = self.point[rows, steps]
+                radii = ruler.quantiles(patterns, point.reshape(-1, n_ages), probabilities)
+                found[:, rows, steps] = radii.reshape(-1, *point.shape[:2])
+        return found.transpose(1, 0, 2)
 
     @cached_property
     def _multipliers(self) -> mixing.Multipliers:
-        n_patterns, horizon = self._patterns.shape[2], self.point.shape[1]
+        n_patterns, horizon = self._errors.shape[2], self.point.shape[1]
         return mixing.multipliers(n_patterns, self._measured, horizon, self.n_samples, self._seed)
+
+    @cached_property
+    def _parts(self) -> _Parts:
+        """Work out what only draws need, which a backtest's limits do not."""
+        errors, scales, spreads = self._errors, self._scales, self._spreads
+        factors, sizes = scales / self._lengths, np.zeros_like(spreads)
+        trend, walk = mixing.directions(errors, self._lengths, self._common)
+        # A record that ended early is further ahead than its errors at that step.
+        ended, early = self._lags > 0, slice(min(self._measured, spreads.shape[1]))
+        own = (x[ended, early] for x in (errors, factors))
+        sizes[ended, early] = mixing.trend_sizes(
+            *own, trend[ended], scales[ended, early], spreads[ended, early]
+        )
+        late, walked = slice(self._measured, None), mixing.with_walk(self._measured, sizes.shape[1])
+        sizes[:, late] = mixing.trend_sizes(
+            errors[:, -1:],
+            factors[:, -1:],
+            trend,
+            scales[:, -1:] * walked[:, None],
+            spreads[:, late],
+        )
+        held = np.concatenate([errors[:, -1] * factors[:, -1:], walk * scales[:, -1:]], axis=1)
+        return _Parts(factors, held, trend, sizes)
 
     def _phases(self) -> Iterator[tuple[slice, FloatArray]]:
         """Yield the measured steps, then the later, with multipliers (step or 1, ..., sample)."""
         early, late = self._multipliers
         horizon = self.point.shape[1]
-        used = ALL if self._lags.any() else slice(self._patterns.shape[2])
+        used = ALL if self._lags.any() else slice(1 + self._errors.shape[2])
         yield slice(0, min(self._measured, horizon)), early[None, used]
         if len(late):
             yield slice(self._measured, horizon), late
 
-    def _patterns_at(self, rows: IntArray, steps: slice, *more: FloatArray) -> FloatArray:
-        """Give patterns (population, step, pattern, age) for the steps of one phase."""
-        spreads, trend = self._spreads[rows, steps], self._trend[rows]
-        if steps.start < self._measured:
-            parts = [self._patterns[rows, steps]]
-            if self._lags.any():
-                sizes = mixing.trend_sizes(parts[0], trend, self._scales[rows, steps], spreads)
-                sizes[self._lags[rows] == 0] = 0
-                parts.append(sizes[:, :, None] * trend[:, None])
+    def _alike(self) -> Iterator[tuple[slice, FloatArray]]:
+        """Yield steps that have the same multipliers, and the random ones (pattern, sample)."""
+        for steps, multipliers in self._phases():
+            for step, own in enumerate(multipliers, steps.start):
+                yield (steps if len(multipliers) == 1 else slice(step, step + 1)), own[1:]
+
+    def _factored(self, population: int) -> Iterator[tuple[slice, FloatArray, FloatArray]]:
+        """Yield each phase's steps, its patterns (step, age, pattern) and their multipliers."""
+        for steps, multipliers in self._phases():
+            errors = self._patterns(slice(population, population + 1), steps)[0]
+            yield steps, np.hstack([self.point[population, steps, None], errors]).mT, multipliers
+
+    def _patterns(self, rows: slice, steps: slice) -> FloatArray:
+        """Give the patterns (population, step, pattern, age) for some steps of one phase."""
+        factors, held, trend, sizes = (part[rows] for part in self._parts)
+        if steps.start >= self._measured:
+            past = np.repeat(held[:, None], steps.stop - steps.start, axis=1)
         else:
-            last = self._patterns[rows, -1:]
-            walked = mixing.with_walk(self._measured, steps.stop)[steps.start - self._measured :]
-            others = self._scales[rows, -1:] * walked[:, None]
-            sizes = mixing.trend_sizes(last, trend, others, spreads)
-            parts = [last, sizes[:, :, None] * trend[:, None], self._walk[rows, None]]
-        shape = spreads.shape[:2]
-        return np.concatenate(
-            [np.broadcast_to(x, (*shape, *x.shape[2:])) for x in (*parts, *more)], axis=2
-        )
+            past = self._errors[rows, steps] * factors[:, steps, None]
+            if not self._lags.any():
+                return past
+        return np.concatenate([past, sizes[:, steps, None] * trend[:, None]], axis=2)
 
-
-def in_batches(errors: Sequence[FloatArray]) -> Iterator[tuple[slice, FloatArray]]:
-    """Yield a few populations at a time, and their errors (population, step, origin, age)."""
-    each = len(errors) * calibration.measured_steps(len(errors)) * errors[0].shape[-1]
-    # A chunk with no population still has sums, which are zero.
-    for rows in distances.pieces(max(len(errors[0]), 1), each // 2):
-        yield rows, calibration.side_by_side([origin[rows] for origin in errors])
+    def _few_paths(self, rows: slice, samples: slice) -> FloatArray:
+        """Add the parts up one by one, with age last in memory."""
+        factors, held, trend, sizes = (part[rows] for part in self._parts)
+        early, late = (x[..., 1:, samples].mT for x in self._multipliers)
+        errors = self._errors[rows, : sizes.shape[1]]
+        steps, n_origins = errors.shape[1:3]
+        found: FloatArray = sizes[:, :, None] * (early[:, n_origins:] @ trend)[:, None]
+        found += self.point[rows, :, None]
+        found[:, :steps] += early[:, :n_origins] @ errors * factors[:, :steps, None]
+        moves = late[..., : held.shape[1]].reshape(-1, held.shape[1]) @ held
+        found[:, steps:] += moves.reshape(found[:, steps:].shape)
+        return found.mT

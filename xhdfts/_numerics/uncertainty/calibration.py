@@ -1,49 +1,25 @@
 """From a method's errors at past origins to the size of its next ones.
 
-Past errors come as (population, step, origin, age), with origins oldest first and one time apart,
-so the last origin has only its first step. They are zero where a step lies beyond the data, and
-NaN where it was not observed. The next error is Student's t. Its scale is a profile over steps and
-ages, which all populations share, times the population's own size by age.
+The next error is Student's t. Its scale is a profile over steps and ages, which all populations
+share, times the population's own size by age.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from xhdfts._numerics.uncertainty.records import any_known
+from xhdfts._numerics.uncertainty.history import History
 from xhdfts._types import Arrays, BoolArray, FloatArray
 
-MAX_ORIGINS = 24
 DEGREES = 8
 _MEAN_ABSOLUTE_T = (
     math.sqrt(DEGREES / math.pi) * math.gamma((DEGREES - 1) / 2) / math.gamma(DEGREES / 2)
 )
 
 
-def past_lengths(n_times: int) -> range:
-    """List the training lengths to refit at: the latest, and none below a third of the series."""
-    return range(max(2, n_times // 3, n_times - MAX_ORIGINS), n_times)
-
-
-def measured_steps(n_origins: int) -> int:
-    """Count the steps that two thirds of the origins reach. Later ones are extrapolated."""
-    return math.ceil(n_origins / 3)
-
-
-def side_by_side(errors: Sequence[FloatArray]) -> FloatArray:
-    """Join each origin's errors (population, step, age), without those that end after the last."""
-    n_origins, steps = len(errors), measured_steps(len(errors))
-    joined = np.zeros((len(errors[0]), steps, n_origins, errors[0].shape[-1]))
-    for origin, each in enumerate(errors):
-        reach = min(steps, n_origins - origin)
-        joined[:, :reach, origin] = each[:, :reach]
-    return joined
-
-
-def profile_sums(errors: FloatArray) -> Arrays:
+def profile_sums(history: History) -> Arrays:
     """Sum over populations what ``pooled_profile`` needs."""
-    typical, known = _typical_errors(errors)
+    typical, known = history.typical, history.known
     sizes = divide(typical.sum(axis=(1, 2)), known.sum(axis=(1, 2)))
     return {
         "relative": divide(typical, sizes[:, None, None]).sum(axis=0),
@@ -65,9 +41,9 @@ def pooled_profile(sums: Arrays) -> tuple[FloatArray, float]:
     return divide(profile, profile.mean()), float(size)
 
 
-def error_scales(errors: FloatArray, profile: FloatArray, usual_size: float) -> FloatArray:
+def error_scales(history: History, profile: FloatArray, usual_size: float) -> FloatArray:
     """Give the scale of t (population, step, age). What a population never met, it borrows."""
-    typical, known = _typical_errors(errors)
+    typical, known = history.typical, history.known
     own, expected = typical.sum(axis=1), (known * profile).sum(axis=1)
     overall = divide(own.sum(axis=1), expected.sum(axis=1))[:, None]
     overall[~known.any(axis=(1, 2))] = usual_size
@@ -75,8 +51,7 @@ def error_scales(errors: FloatArray, profile: FloatArray, usual_size: float) -> 
     # One age's few errors are noisy, so its size goes halfway to the population's, in logarithms.
     size = np.sqrt(by_age) * np.sqrt(overall)
     # A scale that was estimated covers less than the true one would.
-    n_origins = (any_known(errors) & _reached(errors.shape[2])).any(axis=1).sum(axis=1)
-    size *= (1 + 1 / np.maximum(2 * n_origins, 1))[:, None] / _MEAN_ABSOLUTE_T
+    size *= (1 + 1 / np.maximum(2 * history.n_origins, 1))[:, None] / _MEAN_ABSOLUTE_T
     scales: FloatArray = size[:, None] * np.maximum.accumulate(profile)
     return scales
 
@@ -84,24 +59,6 @@ def error_scales(errors: FloatArray, profile: FloatArray, usual_size: float) -> 
 def divide(values: FloatArray, by: FloatArray) -> FloatArray:
     """Divide values that are zero wherever the divisor is."""
     return values / np.where(by > 0, by, 1.0)
-
-
-def _typical_errors(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Give the weighted sum of absolute errors (population, step, age), and the weight in it."""
-    ranks = np.arange(1.0, errors.shape[2] + 1)
-    # Late origins had the most data, and are nearest to the present.
-    weights = ranks**2 * _reached(len(ranks))
-    weights = (weights / weights.sum(axis=1, keepdims=True))[:, None]
-    typical = (weights @ np.abs(errors))[:, :, 0]
-    if not np.isnan(typical).any():
-        return typical, np.ones_like(typical)
-    seen = ~np.isnan(errors)
-    return (weights @ np.where(seen, np.abs(errors), 0))[:, :, 0], (weights @ seen)[:, :, 0]
-
-
-def _reached(n_origins: int) -> BoolArray:
-    """Mark the steps (step, origin) that lie inside the data."""
-    return np.arange(measured_steps(n_origins))[:, None] + np.arange(n_origins) < n_origins
 
 
 def _by_step_and_age(profile: FloatArray, known: BoolArray) -> FloatArray:

@@ -15,6 +15,7 @@ import numpy as np
 
 from xhdfts._numerics.uncertainty.calibration import DEGREES, divide
 from xhdfts._numerics.uncertainty.growth import cosines, smoothed
+from xhdfts._numerics.uncertainty.history import History
 from xhdfts._types import Arrays, FloatArray
 
 # The share of the frequencies over origins that last; the faster ones are noise.
@@ -27,14 +28,14 @@ INERTIA = 0.6
 
 
 class Multipliers(NamedTuple):
-    """The random part of the futures.
+    """What the patterns are multiplied by. The first is the point forecast, times 1.
 
     Attributes
     ----------
-    early : (origin + direction, sample)
+    early : (1 + origin + direction, sample)
         For every measured step: of the past errors, and of the trend.
-    late : (later step, origin + 2 * direction, sample)
-        The same, and of the walk.
+    late : (later step, 1 + origin + 2 * direction, sample)
+        Of the past errors, the walk and the trend.
     """
 
     early: FloatArray
@@ -55,8 +56,10 @@ def multipliers(n_patterns: int, measured: int, horizon: int, size: int, seed: i
     for step in range(1, len(moves)):
         moves[step] += INERTIA * moves[step - 1]
     walk = moves.cumsum(axis=0)
-    late = np.concatenate([noisy, np.broadcast_to(trend, walk.shape), walk], axis=1)
-    return Multipliers(np.concatenate([past, trend]) * spread, late * spread)
+    one = np.ones((1, size))
+    parts = (one, noisy * spread, walk * spread, trend * spread)
+    late = [np.broadcast_to(x, (len(walk), *x.shape[-2:])) for x in parts]
+    return Multipliers(np.concatenate([one, past * spread, trend * spread]), np.hstack(late))
 
 
 def with_walk(measured: int, horizon: int) -> FloatArray:
@@ -65,11 +68,13 @@ def with_walk(measured: int, horizon: int) -> FloatArray:
     return np.sqrt(1 + np.cumsum(taken**2) / measured)
 
 
-def pattern_sums(errors: FloatArray) -> Arrays:
+def pattern_sums(history: History) -> Arrays:
     """Sum the populations' errors (step, origin, age), each cell's with a length of 1."""
-    own = _known_patterns(errors)
-    seen = ~np.isnan(own)
-    return {"patterns": own.sum(axis=0, where=seen), "n_patterns": seen.sum(axis=0)}
+    whole, counts = history.whole, np.array(len(history.whole))
+    if not history.complete:
+        whole, counts = np.nan_to_num(whole), np.sum(~np.isnan(whole), axis=0)
+    sums = np.einsum("psoa,psa->soa", whole, divide(np.ones(1), history.lengths))
+    return {"patterns": sums, "n_patterns": counts}
 
 
 def common_patterns(sums: Arrays) -> FloatArray:
@@ -77,42 +82,52 @@ def common_patterns(sums: Arrays) -> FloatArray:
     return divide(sums["patterns"], sums["n_patterns"])
 
 
-def unit_patterns(errors: FloatArray, common: FloatArray) -> FloatArray:
-    """Give patterns (population, step, origin, age) of length 1, with the panel's in any gaps."""
-    own = _known_patterns(errors)
-    missing = np.isnan(own)
+def patterns(history: History, common: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Give errors (population, step, origin, age) without gaps, and their lengths, none zero."""
+    whole, lengths = history.whole, history.lengths
+    if history.complete and lengths.all():
+        return whole, lengths
+    whole = divide(whole, lengths[:, :, None])
+    np.copyto(whole, common, where=np.isnan(whole))
     # A cell can borrow a scale from other steps without having had an error at this one.
-    if missing.any() or not own.any(axis=2).all():
-        return _unit(np.where(missing, common, own))
-    return own
+    np.copyto(whole, 1.0, where=~whole.any(axis=2, keepdims=True))
+    return whole, np.sqrt(np.einsum("psoa,psoa->psa", whole, whole))
 
 
-def directions(last: FloatArray, common: FloatArray) -> tuple[FloatArray, FloatArray]:
+def directions(
+    errors: FloatArray, lengths: FloatArray, common: FloatArray
+) -> tuple[FloatArray, FloatArray]:
     """Give the patterns (population, direction, age) of the trend and of the walk, of length 1.
 
-    ``last`` (population, origin, age) and ``common`` (origin, age) are the last step's patterns.
-    Populations share a change of trend more than they shared their errors.
+    They rest on the last measured step's ``patterns``, and on that of ``common_patterns``:
+    populations share a change of trend more than they shared their errors.
     """
-    slowest = _slowest(len(common))
-    own = smoothed(slowest @ last)
-    return _unit(own + smoothed(slowest @ common)), _unit(own)
+    slowest = _slowest(errors.shape[2])
+    own = smoothed(slowest @ errors[:, -1] / lengths[:, -1:])
+    return _unit(own + smoothed(slowest @ common[-1])), _unit(own)
 
 
 def trend_sizes(
-    patterns: FloatArray, trend: FloatArray, others: FloatArray, spreads: FloatArray
+    errors: FloatArray,
+    factors: FloatArray,
+    trend: FloatArray,
+    others: FloatArray,
+    spreads: FloatArray,
 ) -> FloatArray:
     """Size the trend (population, step, age) so that it brings each cell up to its spread.
 
     Parameters
     ----------
-    patterns : (population, step or 1, origin, age)
-        The scaled past errors, with which the trend is correlated.
+    errors : (population, step or 1, origin, age)
+        With which the trend is correlated.
+    factors : (population, step or 1, age)
+        What those errors are multiplied by.
     trend : (population, direction, age)
     others, spreads : (population, step, age)
         The scale without the trend, and with it.
     """
-    overlap = np.einsum("psda,pda->psa", _slowest(patterns.shape[2]) @ patterns, trend)
-    overlap = MOMENTUM * divide(overlap, spreads)
+    overlap = np.einsum("psda,pda->psa", _slowest(errors.shape[2]) @ errors, trend)
+    overlap = MOMENTUM * divide(overlap * factors, spreads)
     lacking = np.maximum(1 - divide(others, spreads) ** 2, 0)
     sizes: FloatArray = spreads * (np.sqrt(overlap**2 + lacking) - overlap)
     return sizes
@@ -126,18 +141,7 @@ def _slowest(n_patterns: int) -> FloatArray:
     return cosines(n_patterns, min(MAX_DIRECTIONS, _n_slow(n_patterns)))
 
 
-def _known_patterns(errors: FloatArray) -> FloatArray:
-    """Rescale errors so that each cell's would have a length of 1 if none were NaN."""
-    # Only origins that reach every step: the others would make the steps look less alike.
-    whole = errors[:, :, : errors.shape[2] - errors.shape[1] + 1]
-    squares = np.einsum("psoa,psoa->psa", whole, whole)
-    if np.isnan(squares).any():
-        seen = ~np.isnan(whole)
-        squares = divide(np.square(whole).sum(axis=2, where=seen), seen.mean(axis=2))
-    return whole * divide(np.ones(1), np.sqrt(squares))[:, :, None]
-
-
 def _unit(patterns: FloatArray) -> FloatArray:
-    """Give each age's patterns (..., pattern, age) a length of 1, even if they are all zero."""
-    patterns = np.where(patterns.any(axis=-2, keepdims=True), patterns, 1.0)
-    return patterns / np.linalg.norm(patterns, axis=-2, keepdims=True)
+    """Give each age's patterns (population, direction, age) a length of 1, even if all are 0."""
+    np.copyto(patterns, 1.0, where=~patterns.any(axis=1, keepdims=True))
+    return patterns / np.sqrt(np.einsum("pda,pda->pa", patterns, patterns))[:, None]
