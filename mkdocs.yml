@@ -36,6 +36,7 @@ plugins:
             heading_level: 3
             inherited_members: true
             members_order: alphabetical
+            line_length: 1000
             separate_signature: true
             show_bases: false
             show_root_toc_entry: false
