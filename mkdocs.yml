@@ -29,8 +29,7 @@ plugins:
           paths: [.]
           options:
             docstring_style: numpy
-            # Docstrings describe results in words, and leave the plainest arguments to the signature.
-            docstring_options: {warn_missing_types: false, warn_unknown_params: false}
+            extensions: [docs/theme/docstrings.py]
             docstring_section_style: list
             filters: ["!^_", "^__call__$"]
             heading_level: 3

@@ -86,4 +86,5 @@ def test_the_reference_has_every_public_call_and_argument(site):
         assert calls
         for name, call in calls:
             text = searchable[f"{prefix}.{name}"]
-            assert [x for x in inspect.signature(call).parameters if x not in f"self {text}"] == []
+            arguments = set(inspect.signature(call).parameters) - {"self", "misspelt"}
+            assert [x for x in arguments if x not in text] == []

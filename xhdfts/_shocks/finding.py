@@ -34,7 +34,7 @@ def find_shocks(
     layout = Layout.plan(dims, data.coords, [x.variable for x in arrays])
     groups = zip(*(layout.split(x.variable, (dims.time, dims.age)) for x in arrays), strict=True)
     reduced = [first.map(_indices, *rest, log=log) for first, *rest in groups]
-    times = {dims.time: data.sizes[dims.time]}
+    times: dict[Hashable, int] = {dims.time: data.sizes[dims.time]}
     starts = pooling.search_starts(times[dims.time])
     try:
         series = persist([x.map(pooling.own_shocks, start=at) for at in starts for x in reduced])

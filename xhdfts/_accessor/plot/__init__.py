@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from xhdfts._accessor.base import Verbs
@@ -11,9 +10,6 @@ from xhdfts._accessor.plot.models import ModelPlots
 from xhdfts._accessor.plot.observed import ObservedPlots
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from xhdfts._plot.choosing.view import View
     from xhdfts._plot.drawing.canvas import Drawn
 
 

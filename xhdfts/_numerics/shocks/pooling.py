@@ -55,7 +55,7 @@ def search_starts(n_times: int) -> list[int]:
 
 def joined(searches: list[tuple[BoolArray, FloatArray]]) -> tuple[BoolArray, FloatArray]:
     """Add to the verdicts on the whole record those of the later half of any recent search."""
-    shocks, sizes = (x.copy() for x in searches[0])
+    shocks, sizes = searches[0][0].copy(), searches[0][1].copy()
     late = np.s_[:, -RECENT // 2 :]
     for recent, recent_sizes in searches[1:]:
         sizes[late] = np.where(recent[late] & ~shocks[late], recent_sizes[late], sizes[late])
@@ -70,7 +70,7 @@ def own_shocks(indices: Indices, start: int) -> Series:
     units = standardise(values, noise)
     shocks = find_runs(values, noise, FAR_ALONE).reshape(-1, n_bands, n_times).any(axis=1)
     values, noise, units = (x[::n_bands].copy() for x in (values, noise, units))
-    return Series(values, noise, units[:, None], shocks)
+    return Series(values, noise, units[:, None], np.asarray(shocks))
 
 
 def step_sums(series: Series) -> Arrays:

@@ -1,6 +1,7 @@
 """Marks for the times that a fit skipped or excluded, the same in every picture."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,7 +12,7 @@ from xhdfts._plot.drawing.style import INK, RED
 from xhdfts._plot.text import AS_TYPED, labels_along
 from xhdfts._types import BoolArray, FloatArray
 
-STYLES = {
+STYLES: dict[str, dict[str, Any]] = {
     "skipped": {"marker": "|", "color": INK, "markersize": 7},
     "excluded": {"marker": "x", "color": RED, "markersize": 6, "markeredgewidth": 1.6},
 }
@@ -37,7 +38,11 @@ def on_axis(ax: Axes, at: FloatArray, name: str) -> list[Artist]:
     """Mark times along the foot of a panel."""
     if not len(at):
         return []
-    style = {"transform": ax.get_xaxis_transform(), "linestyle": "none", **STYLES[name]}
+    style: dict[str, Any] = {
+        "transform": ax.get_xaxis_transform(),
+        "linestyle": "none",
+        **STYLES[name],
+    }
     return list(ax.plot(at, np.full(len(at), 0.025), label=name, scaley=False, **style))
 
 
@@ -46,7 +51,7 @@ def in_words(ax: Axes, panel: xr.Dataset, time: Hashable, marks: dict[str, BoolA
     labels = labels_along(panel, time)
     lines = [f"{name}: {_spans(labels, mask)}" for name, mask in marks.items() if mask.any()]
     if lines:
-        place = {"transform": ax.transAxes, "ha": "right", "va": "bottom"}
+        place: dict[str, Any] = {"transform": ax.transAxes, "ha": "right", "va": "bottom"}
         ax.text(0.98, 0.02, "\n".join(lines), size="small", color=INK, **place, **AS_TYPED)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -79,9 +80,10 @@ def _cohorts(ax: Axes, panel: xr.Dataset, time: Hashable, age: Hashable) -> list
     ax.set(xlim=years[[0, -1]], ylim=ages[[0, -1]])
     first = np.ceil((years[0] - ages[-1]) / COHORTS_APART) * COHORTS_APART
     label = f"cohorts born {COHORTS_APART} years apart, from {first:.0f}"
-    style = {"color": INK, "linestyle": ":", "linewidth": 0.6, "label": label}
+    style: dict[str, Any] = {"color": INK, "linestyle": ":", "linewidth": 0.6, "label": label}
     births = np.arange(first, years[-1] - ages[0], COHORTS_APART)
-    return [ax.axline((born, 0), slope=1, **style) for born in births][:1]
+    lines: list[Artist] = [ax.axline((born, 0), slope=1, **style) for born in births]
+    return lines[:1]
 
 
 def _start_of_forecast(

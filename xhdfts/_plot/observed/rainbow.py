@@ -60,7 +60,7 @@ def rainbow(
         ax.update_datalim(points.reshape(-1, 2))
         ax.autoscale()
         excluded = marked(panel, "excluded", time)
-        skipped = marked(panel, "skipped", time) & panel[VALUES].isnull().all(age).values
+        skipped = marked(panel, "skipped", time) & panel[VALUES].isnull().all([age]).values
         in_words(ax, panel, time, {"skipped": skipped, "excluded": excluded})
         dashed = ax.plot(ages, curves[excluded].T, "--", c=RED, lw=1, label="excluded")
         return list(dashed[:1])

@@ -1,5 +1,7 @@
 """A heat map of each curve's excess over its course, with a dot on each shock."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
@@ -27,13 +29,17 @@ def shocks(obj: xr.Dataset | xr.DataArray, view: View) -> Drawn:
 
     def draw(ax: Axes, panel: xr.Dataset) -> list[Artist]:
         panel, times = panel.transpose(population, time), Ruler(panel, time)
-        rows = np.arange(panel.sizes[population] + 1) - 0.5
+        rows = np.arange(-0.5, panel.sizes[population], dtype=np.float64)
         coloured_cells(ax, times.edges, rows, panel["size"].values, bar)
         times.mark(ax.xaxis)
         list_populations(ax, panel, population)
         ax.set_ylim(rows[-1], rows[0])
         row, column = np.nonzero(panel["shock"].values)
-        style = {"markersize": 4, "markerfacecolor": "white", "markeredgecolor": INK}
+        style: dict[str, Any] = {
+            "markersize": 4,
+            "markerfacecolor": "white",
+            "markeredgecolor": INK,
+        }
         return list(ax.plot(times.positions[column], row, "o", label="shock", **style))
 
     height = list_height(shown.data.sizes[population])
