@@ -140,6 +140,18 @@ def test_cluster_does_the_work(succeed, curves, tiny_chunks):
     np.testing.assert_allclose(table["forecast"], expected["forecast"].values.ravel())
 
 
+def test_cluster_works_out_a_quantity(succeed, counts):
+    distributed = pytest.importorskip("distributed")
+    line = (
+        "forecast counts.nc --horizon 2 --method drift --n-samples 40 --of life-expectancy --by all"
+    )
+    succeed(f"{line} -o alone.nc")
+    options = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **options) as cluster:
+        succeed(f"{line} --scheduler {cluster.scheduler_address} -o out.nc")
+    assert_saved("out.nc", xr.load_dataset("alone.nc"))
+
+
 def test_unreachable_scheduler(refuse, curves):
     pytest.importorskip("distributed")
     with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": 0.2}):

@@ -107,6 +107,17 @@ def test_tables_of_the_data_themselves(succeed, old):
     np.testing.assert_allclose(table["life_expectancy"], expected.values.ravel())
 
 
+def test_log_rates_are_taken_as_such(succeed, old):
+    np.log(old.hdfts.smooth_mortality()["rate"]).rename("log_rate").drop_attrs().to_netcdf("log.nc")
+    said = succeed(f"forecast log.nc --horizon 2 {FEW} --of life-expectancy -o out.nc").err
+    assert "from natural logarithms" in said
+    assert_saved("out.nc", forecast_of(old, 2, "life_expectancy"))
+
+
+def test_a_life_table_does_not_go_in_a_store(refuse):
+    assert "lx and Lx" in refuse("derive absent.nc --of life-table -o out.zarr")
+
+
 def test_backtest_of_an_annuity(succeed, old):
     succeed("backtest old.nc --methods drift --score annuity --at-age 85 --interest 0.02 -o out.nc")
     expected = old.hdfts.backtest(

@@ -61,6 +61,11 @@ def _destination(request: Request) -> Destination | None:
     if destination.is_table and (is_model or keeps_forecasts):
         what = "Scores with their forecasts do" if keeps_forecasts else "A model does"
         raise ValueError(f"{what} not fit in one table. Give an --output ending in .nc or .zarr.")
+    if destination.format == "zarr" and request.deriving.get("of") == "life_table":
+        raise ValueError(
+            "A life table has both lx and Lx, which are one folder on many disks, and so in a "
+            "zarr store. Give an --output ending in .nc, .csv or .xlsx."
+        )
     return destination
 
 

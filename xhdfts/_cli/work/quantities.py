@@ -1,8 +1,10 @@
 """What ``--of`` and ``--score`` work out from death rates, as a chain of public verbs."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from xhdfts._cli.inputs.groups import groups_of, weights_from
@@ -34,6 +36,7 @@ class Quantity:
     options: Flags
     grouping: Flags = field(default_factory=dict)
     closing_age: float | None = None
+    from_logs: bool = False
 
     def __bool__(self) -> bool:
         return bool(self.verb or self.grouping) or self.closing_age is not None
@@ -45,6 +48,10 @@ class Quantity:
     def of(self, rates: xr.DataArray) -> Any:
         """Give the last verb's own result."""
         time, age = self.dims.time, self.dims.age
+        if self.from_logs:
+            kept = {key: x for key, x in rates.attrs.items() if key != "units"}
+            rates = xr.apply_ufunc(np.exp, rates, dask="allowed", keep_attrs=False).rename("rate")
+            rates.attrs = kept | {"long_name": "death rate"}
         if self.grouping:
             roles = {"population": self.dims.population, "time": time, "age": age}
             rates = rates.hdfts.aggregate(**self.grouping, **roles)
@@ -64,6 +71,8 @@ class Quantity:
             ages = options["age"] if isinstance(options["age"], list) else [options["age"]]
             words += f" at age {' and '.join(f'{x:g}' for x in ages)}"
         details = [f"{key} {options[key]}" for key in _PAYMENTS if key in options]
+        if self.from_logs:
+            details.append("from natural logarithms of death rates")
         if self.closing_age is not None:
             details.append(f"rates closed at age {self.closing_age:g}")
         if self.grouping:
@@ -94,9 +103,12 @@ def check_quantity(request: Request) -> None:
 
 
 def quantity_for(
-    request: Request, like: xr.Dataset, dims: Dims, exposure: xr.DataArray | None
+    request: Request, like: xr.Dataset, name: Hashable, dims: Dims, exposure: xr.DataArray | None
 ) -> Quantity:
-    """Make the quantity that the flags ask for, for data or a model; false if they ask for none."""
+    """Make the quantity that the flags ask for, false if they ask for none.
+
+    ``like`` is the data or the model, and ``name`` the variable that is forecast.
+    """
     flags = request.deriving
     verb = flags.get("of", request.task.get("score"))
     verb = verb if verb in _VERBS else None
@@ -117,7 +129,7 @@ def quantity_for(
                 f"a file that has them with --weights."
             )
         grouping = {"by": by, "weights": weights.compute()}
-    return Quantity(dims, verb, options, grouping, flags.get("extend_ages"))
+    return Quantity(dims, verb, options, grouping, flags.get("extend_ages"), name == "log_rate")
 
 
 def by_column(future: xr.Dataset) -> xr.Dataset:

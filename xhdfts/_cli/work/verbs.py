@@ -8,7 +8,7 @@ from xhdfts._cli.inputs.preparing import Curves, prepare
 from xhdfts._cli.inputs.reading import Input
 from xhdfts._cli.request import Flags, Request, refuse_flags
 from xhdfts._cli.work.advice import advise
-from xhdfts._cli.work.quantities import by_column, quantity_for
+from xhdfts._cli.work.quantities import Quantity, by_column, quantity_for
 from xhdfts._engine.progress import progress
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import show
@@ -29,10 +29,12 @@ def forecast(found: Input, request: Request) -> xr.Dataset:
         refuse_flags(settled, f"{request.source} is a model, which is already fitted")
         model = found.dataset
         dims = Dims.from_attrs(model.attrs)
-        quantity = quantity_for(request, model, dims, model.get("exposure"))
+        quantity = quantity_for(
+            request, model, model.attrs.get("variable"), dims, model.get("exposure")
+        )
     else:
         curves = _curves(found, request)
-        quantity = quantity_for(request, curves.data, curves.dims, curves.exposure)
+        quantity = _quantity(curves)
         model = _fitted(curves)
     options = request.task | ({"of": quantity} if quantity else {})
     with readable(request.source), progress("Forecasting"):
@@ -60,7 +62,7 @@ def backtest(found: Input, request: Request) -> xr.Dataset:
         methods = [METHODS.get(name) for name in options.get("methods", METHODS)]
         if against == "raw" and curves.are_counts and not any(x and x.uses_counts for x in methods):
             curves.smooth_rates()
-    quantity = quantity_for(request, curves.data, curves.dims, curves.exposure)
+    quantity = _quantity(curves)
     options["score"] = quantity or options.get("score", "units")
     scores: xr.Dataset = curves.data.hdfts.backtest(**curves.keywords, **options)
     request.say(
@@ -75,7 +77,7 @@ def derive(found: Input, request: Request) -> xr.Dataset:
     curves = _curves(found, request)
     if curves.are_counts:
         curves.smooth_rates()
-    quantity = quantity_for(request, curves.data, curves.dims, curves.exposure)
+    quantity = _quantity(curves)
     rates = curves.data[curves.name]
     if "open_age" in curves.data.attrs:
         rates = rates.assign_attrs(open_age=curves.data.attrs["open_age"])
@@ -97,6 +99,10 @@ def _curves(found: Input, request: Request) -> Curves:
             f"the data that it was made from, or name one of its variables with --variable."
         )
     return prepare(found, request)
+
+
+def _quantity(curves: Curves) -> Quantity:
+    return quantity_for(curves.request, curves.data, curves.name, curves.dims, curves.exposure)
 
 
 def _fitting(curves: Curves) -> Flags:
