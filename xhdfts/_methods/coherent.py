@@ -42,7 +42,7 @@ class _Family(NamedTuple):
 
 @dataclass(frozen=True)
 class Coherent(Method):
-    """The labels of the dimension ``tie`` share their long-run trend, and inform each other's gaps."""
+    """The labels along ``tie`` share their long-run trend, and inform each other's gaps."""
 
     name = "coherent"
     uses_counts = True

@@ -19,6 +19,10 @@ SPREAD_BY_AGE = ((40.0, 100.0), (1.0, 0.15))
 # The least share of each way of differing in the prior, so that enough deaths can show any.
 LEAST_SHARE = 0.02
 NEWTON_STEPS = 4
+# Single ages have gaps of their own where they scatter this many times as much as by chance.
+CLEAR = 3.0
+# Between these ages such gaps are given up, since faulty exposures then explain most of them.
+DETAIL_ENDS = (70.0, 85.0)
 
 
 class Counts(NamedTuple):
@@ -34,21 +38,18 @@ class Prior(NamedTuple):
     Attributes
     ----------
     covariance : (layer, label * function, label * function)
-    detail : (age,)
-        The variance of what the basis leaves out.
     variances : (layer,)
         The mean variance of each layer.
     """
 
     covariance: FloatArray
-    detail: FloatArray
     variances: FloatArray
 
 
 class Layer(NamedTuple):
     """Sums over time (label, population, age) whose ratio is the layer's exponential.
 
-    ``dispersion`` (label, population, 1) is the variance of ``deaths - expected`` over ``expected``.
+    ``dispersion`` (label, population, 1) is the variance of their difference over ``expected``.
     """
 
     deaths: FloatArray
@@ -93,7 +94,7 @@ def prior(sums: Arrays, common: FloatArray, grid: Grid) -> Prior:
         np.kron(share + (1 - share) * np.eye(len(common)), matrix)
         for share, matrix in zip(alike, within, strict=True)
     ]
-    return Prior(np.array(covariance), sizes[0, 0, -1] * kernels[-1].diagonal(), total)
+    return Prior(np.array(covariance), total)
 
 
 def fit_gaps(counts: Counts, common: FloatArray, grid: Grid, prior: Prior) -> Gaps:
@@ -105,11 +106,24 @@ def fit_gaps(counts: Counts, common: FloatArray, grid: Grid, prior: Prior) -> Ga
             for index, (layer, covariance) in enumerate(zip(layers, prior.covariance, strict=True))
         ]
     )
-    deaths, expected, dispersion = layers[0]
-    # A gamma prior for each age's own factor.
-    scale = ratio(prior.detail, dispersion)
-    detail = np.log1p(scale * deaths) - np.log1p(scale * expected * np.exp(smooth[0]))
-    return combined(smooth, detail)
+    return combined(smooth, _detail(layers[0], smooth[0], grid))
+
+
+def _detail(layer: Layer, smooth: FloatArray, grid: Grid) -> FloatArray:
+    """Give each age's own factor beyond a smooth gap, under a gamma prior.
+
+    The prior's variance is the population's scatter at nearby ages, less what chance may give.
+    """
+    deaths = ratio(layer.deaths, layer.dispersion)
+    mean = ratio(layer.expected, layer.dispersion) * np.exp(smooth)
+    weights = (mean + ENOUGH_AT_AN_AGE) ** -2
+    scatter = grid.smooth(
+        ((deaths - mean) ** 2 - CLEAR * np.maximum(deaths, mean)) * weights, WIDTHS[-1]
+    )
+    variance = np.maximum(scatter, 0) / (grid.smooth(mean**2 * weights, WIDTHS[-1]) + 0.2)
+    if grid.ageing:
+        variance *= np.interp(grid.ages, DETAIL_ENDS, [1.0, 0.0])
+    return np.asarray(np.log((1 + variance * deaths) / (1 + variance * mean)))
 
 
 def _layers(counts: Counts, common: FloatArray, grid: Grid) -> list[Layer]:
@@ -150,7 +164,7 @@ def _products(values: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 
 def _kernels(grid: Grid) -> FloatArray:
-    """Give the ways (way, age, age) in which gaps may vary. The last is age by age."""
+    """Give the ways (way, age, age) in which gaps may vary. The last, age by age, is not smooth."""
     spread = np.interp(grid.ages, *SPREAD_BY_AGE) if grid.ageing else np.ones(len(grid.ages))
     flat, shaped = np.ones((len(spread),) * 2), np.outer(spread, spread)
     smooth = [shaped * grid.kernel(width) for width in WIDTHS]

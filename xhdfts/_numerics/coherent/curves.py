@@ -19,7 +19,7 @@ RIDGE = 1e-6
 
 
 class Curves(NamedTuple):
-    """Complete curves (label, population, time, age), and which (label, population, time) are real."""
+    """Complete curves (label, population, time, age), and which of those curves were seen."""
 
     values: FloatArray
     seen: BoolArray

@@ -32,6 +32,8 @@ COHORT_AGES = (20.0, 40.0)
 # The share of the gap between the sexes that closes in the first year, and how that fades.
 SEX_CLOSING = 0.006
 SEX_FADING = 0.95
+# The most of that gap that may close in all.
+MOST_CLOSED = 0.6
 # Rates rise from this age on, by at least this share of Gompertz's slope.
 RISING_FROM = 65
 LEAST_RISE = 0.1
@@ -60,6 +62,14 @@ def slopes(
     apart = grid.smooth(grid.mean_weights(len(mean), 3.0) @ (common - mean), 4.0)
     closing = sexes * unsteady * SEX_CLOSING * SEX_FADING**years
     return np.asarray(shared - closing * apart[:, None])
+
+
+def kept_apart(change: FloatArray, level: FloatArray, grid: Grid) -> FloatArray:
+    """Limit changes (sex, lead, age), so that the sexes' levels (sex, age) never cross."""
+    room = MOST_CLOSED * grid.smooth(level - level.mean(axis=0), 4.0)[:, None]
+    shared = change.mean(axis=0)
+    own = change - shared
+    return np.asarray(shared + np.where(own * room < 0, room * np.tanh(ratio(own, room)), own))
 
 
 def unsteadiness(series: FloatArray, grid: Grid) -> float:

@@ -20,7 +20,9 @@ RECENT_OWN = 0.7
 # The widths of smoothing over age.
 NARROW, MIDDLING, BROAD = 4.0, 8.0, 30.0
 # Lasting changes are told from noise by comparing changes over one step and over this many.
-LAG = 4
+LAG = 6
+# An estimate is halved where its square is this many times its variance.
+STANDS_OUT = 3.0
 # The least weight of the last curve in the level.
 LEAST_GAIN = 0.1
 
@@ -56,6 +58,8 @@ def fit_trend(common: FloatArray, grid: Grid, *, sexes: bool) -> Trend:
     else:
         slopes += long
     change = np.cumsum(slopes, axis=1)[:, n_parts - 1 :: n_parts] * (grid.step / n_parts)
+    if grid.ageing and sexes:
+        change = lifespan.kept_apart(change, level, grid)
     return Trend(level, change)
 
 
@@ -140,4 +144,4 @@ def _slope_variance(
 def _trusted(estimate: FloatArray, variance: FloatArray, grid: Grid) -> FloatArray:
     """Shrink an estimate (..., age) where it does not stand out from its variance."""
     size = grid.smooth(estimate**2, MIDDLING)
-    return estimate * (1 - ratio(variance, size + variance))
+    return estimate * (1 - ratio(variance, size / STANDS_OUT + variance))
