@@ -13,6 +13,8 @@ POSTPONEMENT = 0.17
 # How far a panel's own pace gives way to that, and the share of the way that is left each year.
 SETTLING = 0.7
 SETTLING_FADING = 0.9
+# A pace with this standard error is half known.
+KNOWN_PACE = 0.01
 # Gains are this much faster at birth, and dwindle to nothing between two old ages.
 INFANT_LEAD, CHILDHOOD = 0.4, 15.0
 TAPER = (73.0, 111.0)
@@ -73,9 +75,9 @@ def kept_apart(change: FloatArray, level: FloatArray, grid: Grid) -> FloatArray:
 
 
 def unsteadiness(series: FloatArray, grid: Grid) -> float:
-    """Tell how surely, from 0 to 1, series (time, age) are more than straight lines with noise.
+    """Tell, from 0 to 1, how little one straight line settles the pace of series (time, age).
 
-    A pace that has never changed gives no reason to expect that it will.
+    A pace that is well measured and has never changed gives no reason to expect that it will.
     """
     if len(series) < 5:
         return 1.0
@@ -85,7 +87,9 @@ def unsteadiness(series: FloatArray, grid: Grid) -> float:
     spread = (off_line**2).sum(axis=0) / (len(series) - 2)
     # The last term is for exact lines, whose noise is rounding error.
     noise = np.var(np.diff(broad, axis=0), axis=0, ddof=1) / 2 + (1e-4 * grid.ageing) ** 2
-    return float(np.clip((grid.shares @ (spread / noise) - 1.15) / 0.5, 0, 1))
+    bent = np.clip((grid.shares @ (spread / noise) - 1.15) / 0.5, 0, 1)
+    doubt = np.var(off_line @ grid.shares, ddof=2) / (times @ times) / grid.step**2
+    return float(max(bent, doubt / (doubt + (KNOWN_PACE * grid.ageing) ** 2)))
 
 
 def least_rise(level: FloatArray, grid: Grid) -> FloatArray:
