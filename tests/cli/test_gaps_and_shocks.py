@@ -78,7 +78,7 @@ def test_the_advice_on_gaps_works(succeed, refuse, curves, gap):
 def test_recent_shocks_are_named_with_the_flag_that_leaves_them_out(succeed, struck):
     line = f"forecast struck.nc {QUICK} -o out.nc"
     said = succeed(line).err
-    assert "shocks in 2019 (4 series)" in said
+    assert "shocks in 2019 (4 of 4 series)" in said
     assert "--exclude shocks" in said
     for flag, exclude in (("shocks", "shocks"), ("2019", [2019])):
         said = succeed(f"{line} --exclude {flag}").err

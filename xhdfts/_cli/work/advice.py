@@ -55,7 +55,8 @@ def _name_shocks(curves: Curves, excluded: xr.DataArray | None) -> None:
     if excluded is not None:
         shocks = shocks & ~excluded
     if counts := _by_time(shocks, time):
-        times = ", ".join(f"{label} ({count:,} series)" for label, count in counts.items())
+        total = shocks.size // shocks.sizes[time]
+        times = ", ".join(f"{label} ({n:,} of {total:,} series)" for label, n in counts.items())
         curves.request.say(
             f"Found shocks in {times}, as at {first_cell(shocks)}. They bend the forecast; to "
             f"leave them out, give --exclude shocks."
