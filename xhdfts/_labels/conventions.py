@@ -63,6 +63,10 @@ def conforming(result: Result, dims: Dims | None = None) -> Result:
             del attrs[MAPPING]
         if pointer and dims and set(dims.population) <= set(array.dims):
             attrs.setdefault(MAPPING, pointer)
+        if pointer:
+            # xarray would list the projection among the coordinates, where CF does not allow it.
+            own = set(array.coords) - {*array.dims, *_mapping_names(pointer)}
+            array.variable.encoding["coordinates"] = " ".join(sorted(map(str, own))) or None
     return result
 
 
@@ -93,8 +97,8 @@ def _known_attrs(name: Hashable, labels: xr.Variable, dims: Dims | None) -> dict
     if name in DEGREES and kind in "iuf" and "units" not in labels.attrs and not labels.chunks:
         attrs, limit = DEGREES[str(name)]
         return dict(attrs.items()) if abs(labels).max() <= limit else {}
-    if is_own and dims and not labels.attrs and name in (dims.time, dims.age):
-        # CF keeps the standard name "time" for a count from a date, which a year's number is not.
-        years = name == dims.time and are_years(xr.DataArray(labels))
-        return {"long_name": "year" if years else str(name)}
-    return {}
+    if labels.attrs or dims is None:
+        return {}
+    # CF keeps the standard name "time" for a count from a date, which a year's number is not.
+    years = is_own and name == dims.time and are_years(xr.DataArray(labels))
+    return {"long_name": "year" if years else str(name)}

@@ -9,7 +9,7 @@ import numpy as np
 from xhdfts._types import FloatArray
 
 # In cycles: each earlier one counts for 1 - 1 / MEMORY of the next.
-MEMORY = 8.0
+MEMORY = 26.0
 
 
 def recent_pattern(curves: FloatArray, season: int) -> FloatArray:

@@ -74,10 +74,12 @@ def on_whole_periods(result: Data, model: xr.Dataset) -> Data:
         return xr.Variable(variable.dims, values.data, variable.attrs, variable.encoding)
 
     coords: dict[Hashable, xr.Variable] = {
-        name: moved(x) if name == "is_forecast" else x
+        name: x.isel({time: slice(-1)}, missing_dims="ignore")
         for name, x in result.coords.variables.items()
-        if time not in x.dims or name == "is_forecast"
+        if time not in x.dims or seen is None
     }
+    if "is_forecast" in coords:
+        coords["is_forecast"] = moved(result["is_forecast"].variable)
     coords[time] = xr.Variable(time, labels[:-1], result[time].attrs, result[time].encoding)
     coords[place] = xr.Variable(place, result[place].values, attrs, result[place].encoding)
     if isinstance(result, xr.DataArray):

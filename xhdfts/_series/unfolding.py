@@ -16,6 +16,8 @@ from xhdfts._series.stamps import Stamps
 from xhdfts._types import IntArray
 
 KIND = "xhdfts_result"
+# These mean nothing at one stamp.
+ABOUT_WHOLE_CURVES = ("radius", "skipped")
 
 
 def unfold(data: Data) -> Data:
@@ -26,6 +28,8 @@ def unfold(data: Data) -> Data:
     data = data.expand_dims([dim for dim in (time, place) if dim not in data.dims])
     if not data.get_index(time).is_monotonic_increasing:
         data = data.sortby(time)
+    if is_result:
+        data = data.drop_vars(ABOUT_WHOLE_CURVES, errors="ignore")
     stamps, index = _stamps(data, grid, place)
     sizes = {time: data.sizes[time], place: data.sizes[place]}
 
@@ -49,9 +53,7 @@ def unfold(data: Data) -> Data:
     if isinstance(data, xr.DataArray):
         found = relabelled(data, unfolded(data.variable), coords)
         return conforming(found) if is_result else found
-    # A radius is about a whole curve, and means nothing at one stamp.
-    arrays = data.drop_vars("radius", errors="ignore") if KIND in data.attrs else data
-    whole = xr.Dataset({k: unfolded(x.variable) for k, x in arrays.items()}, coords, data.attrs)
+    whole = xr.Dataset({k: unfolded(x.variable) for k, x in data.items()}, coords, data.attrs)
     return conforming(whole) if is_result else whole
 
 
