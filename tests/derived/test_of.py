@@ -1,4 +1,6 @@
 import functools
+import gc
+import tracemalloc
 import warnings
 
 import dask
@@ -373,3 +375,27 @@ def test_a_function_sees_whole_periods_when_the_last_is_under_way():
     (place,) = set(folded.dims) - {"zone", "time"}
     found = check(folded.hdfts.fit(method="mean"), lambda r: r.sum(place))
     assert found.time.values[0] == np.datetime64("2020-01-21")
+
+
+@pytest.mark.parametrize("name", ["by age", "total", "shares"])
+def test_memory_does_not_grow_with_the_samples(name, monkeypatch):
+    for module in (blocks, streaming):
+        monkeypatch.setattr(module, "BATCH_CELLS", 200_000)
+    monkeypatch.setattr(streaming, "PASS_BYTES", 2**22)
+    fitted = np.exp(panel(40, 12, 50) / 5 - 3).hdfts.fit(method="drift", transform="log")
+
+    def function(r):
+        # A verb must leave no cycle behind that keeps its batch alive.
+        return FUNCTIONS[name](r.hdfts.sel(time=r.time))
+
+    gc.disable()
+    tracemalloc.start()
+    try:
+        with dask.config.set(scheduler="synchronous"):
+            fitted.hdfts.forecast(2, of=function, n_samples=1500 if name == "shares" else 3000)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    every_sample = 8 * 40 * 2 * 50 * (1500 if name == "shares" else 3000)
+    assert peak < every_sample / 2

@@ -16,7 +16,7 @@ from xhdfts._labels.dims import Dims
 from xhdfts._types import BoolArray, FloatArray
 
 # Cells in one call of the function: enough to outweigh xarray's work on the labels.
-BATCH_CELLS = 3_000_000
+BATCH_CELLS = 4_000_000
 # NumPy is slow along a last axis that is shorter than this.
 LONG_AXIS = 32
 
@@ -46,11 +46,9 @@ class Source(NamedTuple):
         if not included.all():
             paths, drawn = np.zeros((len(included), *paths.shape[1:])), paths
             paths[included] = drawn
-        known, paths = (
-            known.reshape(out.shape[:-1]),
-            paths.reshape(*out.shape[:-3], *paths.shape[1:]),
-        )
-        past = known.shape[-2] - paths.shape[-3]
+        past = known.shape[1] - paths.shape[1]
+        known = known.reshape(out.shape[:-1])
+        paths = paths.reshape(*out.shape[:-3], *paths.shape[1:])
         out[..., :past, :, :] = known[..., :past, :, None]
         ahead = out[..., past:, :, :]
         (np.exp if self.log else np.positive)(paths, out=ahead)
@@ -129,7 +127,7 @@ class Job:
                 source.draw(rows, slice(samples.start, samples.stop), values[group + place])
         whole = xr.Variable((*order, "sample"), values)
         dropped = [dim for dim in order if dim not in sizes]
-        return whole.squeeze(dropped).transpose("sample", *sizes).values
+        return np.asarray(whole.squeeze(dropped).transpose("sample", *sizes))
 
 
 class Once:

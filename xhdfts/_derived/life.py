@@ -7,15 +7,14 @@ import xarray as xr
 
 from xhdfts._derived.drawing import Drawing
 from xhdfts._engine.chunks import together
-from xhdfts._intervals.base import Futures, sample_quantiles
+from xhdfts._intervals.base import Futures
 from xhdfts._labels.ages import age_positions
 from xhdfts._mortality.life.rates import death_rates, maleness
 from xhdfts._mortality.units import scale_of
 from xhdfts._numerics.life import tables
+from xhdfts._numerics.uncertainty.distances import sample_quantiles
 from xhdfts._types import FloatArray
 
-# Cells that are drawn at once, and stay in the cache through the exponential and the table.
-CACHED_CELLS = 1_000_000
 # Chunks are shared out until there are this many tasks.
 MIN_TASKS = 16
 
@@ -61,7 +60,8 @@ def life_quantiles(curves: xr.DataArray, centre: xr.DataArray, drawing: Drawing)
             ahead.chunksizes | {dims.time: -1}
         )
     # A population that has no forecast has no limits.
-    return ahead.where(centre.variable.notnull())
+    found: xr.Variable = ahead.where(centre.variable.notnull())
+    return found
 
 
 def _quantiles(
@@ -73,17 +73,15 @@ def _quantiles(
     probabilities: FloatArray,
 ) -> FloatArray:
     """Give quantiles (population, probability, horizon) for one part of a chunk."""
-    count, horizon, n_ages = futures.point.shape
+    count, horizon, _ = futures.point.shape
     rows = range(count * part // n_parts, count * (part + 1) // n_parts)
-    n_batches = math.ceil(horizon * n_ages * futures.n_samples / CACHED_CELLS)
-    size, first = math.ceil(futures.n_samples / n_batches), np.zeros(1, np.int64)
+    groups, first = tables.age_groups(ages), np.zeros(1, np.int64)
     found = np.empty((len(rows), len(probabilities), horizon))
     years = np.empty((horizon, futures.n_samples))
     for own, row in zip(found, rows, strict=True):
-        for start in range(0, futures.n_samples, size):
-            samples = slice(start, start + size)
-            draws = futures.draws(row, samples)
-            rates = np.exp(draws, out=draws).mT
-            years[:, samples] = tables.life_expectancy(rates, sexes[row], ages, first)[..., 0]
+        sex = np.full((1, futures.n_samples), sexes[row])
+        # One step's draws stay in the cache through the exponential and the life table.
+        for step, draws in enumerate(futures.by_step(row)):
+            years[step] = tables.tile_expectancy(np.exp(draws, out=draws), sex, groups, first)
         own[:] = sample_quantiles(years, probabilities)
     return found

@@ -61,7 +61,7 @@ def _description(result: xr.Dataset) -> str:
     what = scored.get(score, "a function of the curves" if score == "function" else score)
     count = int(attrs.get("n_origins", 0)) if "bias" in result else 0
     origins = f"{count} origin{'s' * (count != 1)}" if count else "each origin"
-    steps = np.atleast_1d(result["horizon"].values) if "horizon" in result.coords else []
+    steps = np.atleast_1d(result["horizon"].values).tolist() if "horizon" in result.coords else []
     ahead = f", steps {min(steps)} to {max(steps)} ahead" if len(steps) > 1 else ""
     return (
         f"Errors of {what}, from {origins}{ahead}.\n"

@@ -195,7 +195,7 @@ def _of_quantity(
     curves = curves.rename(curve_name(model)).assign_attrs(described(model))
     # A function that cannot work fails here, before the refits.
     centre = quantity.of(curves)
-    variables = {"forecast": saveable(centre)}
+    variables: dict[str, Any] = {"forecast": saveable(centre)}
     if intervals:
         require_free_names(model.dataset, ["sample"])
         futures = outlook.futures(intervals)

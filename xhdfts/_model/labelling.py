@@ -38,7 +38,7 @@ def described(
         kept |= model.dims.attrs
     elif "open_age" in kept or mortality_kind(outline(model)) or curve_name(model) == "px":
         kept |= model.dims.attrs | {"variable": curve_name(model)}
-    return {"long_name": name, **kept}
+    return dict(({"long_name": name} | kept).items())
 
 
 def outline(model: StoredModel) -> xr.DataArray:
