@@ -128,6 +128,7 @@ def _blocks(layout: Layout, n_cells: int, n_samples: int) -> list[list[Block]]:
 
 
 def _by_blocks(job: Job, sources: Chunks[list[Source]], layout: Layout) -> xr.Variable:
+    """Give the lazy quantiles, with a task for each block of populations."""
     shared, name, joined = Chunks.of([job]), unique_name("block"), unique_name("blocks")
     tasks: dict[Any, Any] = {}
     chunks = _blocks(layout, math.prod(job.curves.sizes.values()), job.n_samples)
@@ -162,8 +163,9 @@ def _block_limits(job: Job, sources: list[Source], block: Block) -> FloatArray:
 
 
 def _by_batches(job: Job, sources: Chunks[list[Source]], layout: Layout) -> xr.Variable:
+    """Give the lazy quantiles, with a task for each share of the samples, in each pass."""
     shared = Chunks.of([job])
-    batch, part, name = map(unique_name, ("batch", "pass", "limits"))
+    turn, batch, part, name = map(unique_name, ("turn", "batch", "pass", "limits"))
     n_cells, room = math.prod(job.result.sizes.values()), max(1, PASS_BYTES // (8 * job.n_samples))
     size = max(
         math.ceil(job.n_samples / TASKS_IN_A_PASS),
@@ -172,12 +174,14 @@ def _by_batches(job: Job, sources: Chunks[list[Source]], layout: Layout) -> xr.V
     places, everyone = slices_from_chunks(layout.cuts), range(job.n_samples)
     tasks: dict[Any, Any] = graph([shared, sources])
     passes = [(part, first) for first in range(0, max(n_cells, 1), room)]
-    for _, first in passes:
+    for number, (_, first) in enumerate(passes):
+        # Each pass waits for the one before, or dask would hold the values of all at once.
+        tasks[turn, first] = (Call(_first), *shared.keys, *passes[:number][-1:])
         keys = [(batch, first, start) for start in everyone[::size]]
         for key in keys:
             samples, cells = everyone[key[2] : key[2] + size], slice(first, first + room)
             call = Call(_batch_values, places=places, samples=samples, cells=cells)
-            tasks[key] = (call, *shared.keys, *sources.keys)
+            tasks[key] = (call, (turn, first), *sources.keys)
         tasks[part, first] = (Call(_pass_limits), *shared.keys, *keys)
     sizes: dict[Hashable, int] = job.result.sizes | {"level": len(job.probabilities)}
     shape = tuple(sizes.values())
@@ -186,6 +190,10 @@ def _by_batches(job: Job, sources: Chunks[list[Source]], layout: Layout) -> xr.V
     return xr.Variable(
         tuple(sizes), dask.array.Array(tasks, name, [(n,) for n in shape], meta=meta)
     )
+
+
+def _first(job: Job, *awaited: object) -> Job:
+    return job
 
 
 def _batch_values(
