@@ -4,6 +4,7 @@ import textwrap
 import warnings
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import xarray as xr
 
@@ -45,6 +46,16 @@ def life_table_text(title):
 def write(path, text, encoding="utf-8"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(text if isinstance(text, bytes) else textwrap.dedent(text).encode(encoding))
+    return path
+
+
+def save(path, **sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
     return path
 
 

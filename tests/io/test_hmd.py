@@ -131,6 +131,21 @@ def test_one_code_is_one_population_whatever_its_titles(tmp_path):
     assert xhdfts.read_hmd(tmp_path)["population"].values.tolist() == ["The United States"]
 
 
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [
+        ("28.Hyogo.ken", "Hyogo"),
+        ("13.Tokyo.to", "Tokyo"),
+        ("01.Hokkaido", "Hokkaido"),
+        ("10.Gumma.ken", "Gunma"),
+        ("28.Hill County", "28.Hill County"),
+    ],
+)
+def test_prefectures_are_named_as_the_download_names_them(tmp_path, title, name):
+    ds = xhdfts.read_hmd(write(tmp_path / "a.txt", hmd_text(title)))
+    assert ds["population"].item() == name
+
+
 def test_one_title_in_two_folders_is_told_apart(tmp_path):
     for code in ("01", "02"):
         write(tmp_path / code / "STATS" / "Deaths_1x1.txt", hmd_text("Japan", base=int(code)))

@@ -1,7 +1,6 @@
 """Made-up numbers in the layouts of statistical offices."""
 
 import numpy as np
-import pytest
 
 from tests.io.files import cell, noting
 
@@ -175,8 +174,7 @@ def test_office_for_national_statistics_by_age_and_sex(read):
 
 def test_destatis_with_unnamed_labels(read):
     text = "Gestorbene: Deutschland\n;2019;2020\nunter 1 Jahr;10;11\n1 Jahr und mehr;20;21\n___\n"
-    with pytest.raises(ValueError, match=r"'column 1', '2019', '2020' holds the ages.*age="):
-        read(text)
+    assert read(text)["value"].values.tolist() == [[[10, 20], [11, 21]]]
     assert read(text, age="column 1")["value"].values.tolist() == [[[10, 20], [11, 21]]]
 
 

@@ -3,7 +3,8 @@ from math import inf, nan
 import numpy as np
 import pytest
 
-from xhdfts._io.spelling.labels import is_aggregate, read_age, read_sex, read_year
+from xhdfts._io.spelling.labels import is_aggregate, read_age, read_sex
+from xhdfts._io.spelling.times import read_year
 from xhdfts._labels.ages import lower_bound
 
 AGES = {

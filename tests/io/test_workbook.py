@@ -6,23 +6,13 @@ import pytest
 import xarray as xr
 
 import xhdfts
-from tests.io.files import long_frame, noting, panel
+from tests.io.files import long_frame, noting, panel, save
 from xhdfts._io.files import sources
 
 
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "book.xlsx"
-
-
-def save(path, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_a_table_away_from_the_corner(path):

@@ -11,7 +11,7 @@ import xarray as xr
 from xhdfts._extras import require
 from xhdfts._io.files.sources import PathLike, Source
 from xhdfts._io.hmd.reader import read_files
-from xhdfts._io.hmd.titles import HmdFile, recognise
+from xhdfts._io.hmd.titles import AREAS, HmdFile, recognise
 from xhdfts._io.report import reporting
 from xhdfts._labels.messages import unknown
 
@@ -19,13 +19,6 @@ BASE_URL = "https://www.ipss.go.jp/p-toukei/JMD"
 TIMEOUT = 30.0
 PAUSES = (1.0, 4.0)
 
-# In the order of the provider's codes, from 00 to 47.
-AREAS = tuple(
-    """Japan Hokkaido Aomori Iwate Miyagi Akita Yamagata Fukushima Ibaraki Tochigi Gunma Saitama
-    Chiba Tokyo Kanagawa Niigata Toyama Ishikawa Fukui Yamanashi Nagano Gifu Shizuoka Aichi Mie
-    Shiga Kyoto Osaka Hyogo Nara Wakayama Tottori Shimane Okayama Hiroshima Yamaguchi Tokushima
-    Kagawa Ehime Kochi Fukuoka Saga Nagasaki Kumamoto Oita Miyazaki Kagoshima Okinawa""".split()  # noqa: SIM905
-)
 _FILES = {"deaths": "Deaths_1x1.txt", "exposure": "Exposures_1x1.txt"}
 _CITATION = (
     "National Institute of Population and Social Security Research. Japanese Mortality Database. "

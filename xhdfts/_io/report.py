@@ -20,9 +20,17 @@ def reporting() -> Iterator[Notes]:
         warn(*((note,) if isinstance(note, str) else note))
 
 
-def fault(file: str, line: object, problem: Words, remedy: Words = "") -> InputError:
+class RefusalError(InputError):
+    """A file that cannot be read as asked. ``fix`` holds keywords that may get past the fault."""
+
+    def __init__(self, fault: Words, remedy: Words = "", **fix: object) -> None:
+        super().__init__(fault, remedy)
+        self.fix = fix
+
+
+def fault(file: str, line: object, problem: Words, remedy: Words = "", **fix: object) -> InputError:
     """Make the error for a problem on one line of a file."""
-    return InputError(f"{file}, line {line}: " + problem, remedy)
+    return RefusalError(f"{file}, line {line}: " + problem, remedy, **fix)
 
 
 def quoted(text: object) -> str:

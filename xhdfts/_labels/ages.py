@@ -8,18 +8,35 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
+from xhdfts._errors import InputError, in_xarray
 from xhdfts._types import FloatArray
 
-_UNDER = r"<|\b(?:under|less|lt|below|unter|moins|menos|menores|meno)\b|未満"
-_UP_TO = r"<=|≤|\b(?:le|younger)\b|\b(?:and|or) (?:under|less)\b|以下"
-_FROM = (
-    r"\+|>=|≥|-$|以上|\b(?:over|plus|p|older|above|more|up|ge|inf|mehr|älter|más|mas|oltre|"
-    r"più|mais|meer|ouder)\b"
+# The words of age labels in the main European languages and Japanese, without their accents.
+_YEARS = (
+    r"years?|yrs?|jahre?n?|j\S{1,2}hrige[nr]?|ans?|anos?|ann[io]|anys?|ani|ar[as]?|jaar|jaren|"
+    r"jarigen?|lata?|roku?|let|leta?|leti|roky|rokov|ev|eves|vuotta|vuotiaat|v|aastat?|godin[ae]|"
+    r"лет|года?|ετων|ετος|ετους"
 )
-_FILLER = (
-    r"\b(?:age[ds]?|group|years?|yrs?|old|at|time|of|death|than|to|and|or|from|[atxy]|jahre?n?|"
-    r"bis|und|von|ans?|à|de|et|ou|años?|anos?|ann[io]|e|år|jaar|tot)\b|[-,:()\[\]<>歳才]"
+_YOUNGER = (
+    r"under|less|below|younger|unter|junger|weniger|moins|menos|menor|menores|meno|inferiore|"
+    r"jonger|minder|yngre|mindre|alle|ponizej|mniej|mene|sub|младше|моложе|κατω"
 )
+_OLDER = (
+    r"over|plus|older|above|more|up|upwards?|mehr|a?elter|alter|uber|daruber|mas|mayores|mes|oltre|"
+    r"piu|mais|meer|ouder|aldre|eldre|mer|derover|eldri|yli|wiecej|powyzej|vice|viac|vec|vise|"
+    r"peste|felett|старше|более|ανω"
+)
+_AND = r"and|or|und|oder|et|ou|y|o|e|i|a|of|en|och|og|eller|ja|tai|lub|si|ali|es|и|και"
+_TO = r"to|bis|tot|hasta|fino|jusqu|ate|till?|do|az|до"
+_OTHER_WORDS = (
+    r"age[ds]?|groups?|class|olds?|at|time|death|mother|last|birthday|completed|exact|than|from|"
+    r"between|von|als|de|d|da|di|entre|revolus|edad|eta|idade|leeftijd|van|dan|met|alder|fra|od|"
+    r"wiek|от|[atxy]"
+)
+_UNDER = rf"<|\b(?:lt|{_YOUNGER})\b|未満"
+_UP_TO = rf"<=|≤|\ble\b|\b(?:{_AND}) (?:{_YOUNGER})\b(?!.*\d)|以下"
+_FROM = rf"\+|>=|≥|-$|以上|\b(?:p|ge|inf|ab|vanaf|{_OLDER})\b"
+_FILLER = rf"\b(?:{_YEARS}|{_AND}|{_TO}|{_OTHER_WORDS})\b|[-,:()\[\]<>'\u2019歳才]"
 _AGE_WORDS = re.compile("|".join([_UP_TO, _FROM, _UNDER, _FILLER]))
 _NUMBER = r"\d{1,6}(?:\.\d+)?"
 _CLOCK = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?")
@@ -47,15 +64,23 @@ def age_span(label: str) -> tuple[float, float] | None:
         return _one_sided(numbers[0], text)
     if len(numbers) != 2 or numbers[0] > numbers[1]:
         return None
-    excludes_end = re.search(_UNDER, text) or re.fullmatch(r"\[.*\)", text)
+    excludes_end = re.search(rf"{_UNDER}|^\[.*\)$|\btot (?!en met)", text)
     return numbers[0], max(numbers[0], numbers[1] - bool(excludes_end))
 
 
 def _spaced(label: str) -> str:
     """Spell a label in lower case, with plain dashes and spaces between words and numbers."""
-    text = unicodedata.normalize("NFKC", label).lower().replace("_", " ").strip()
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label).lower())
+    text = unicodedata.normalize("NFC", text).replace("_", " ").strip()
     text = re.sub(r"[\u2010-\u2015\u2212\u301c~]", "-", text)
-    text = re.sub(r"\b(one year|infants?)\b", lambda m: "1" if " " in m[0] else "< 1", text)
+    text = re.sub(r"\b(?:infants?|(?:in )?(?:the )?first year(?: of life)?)\b", "< 1", text)
+    text = re.sub(rf"\b(?:one|un|um|een|ett|eine?m?) (?=(?:{_YEARS})\b)", "1 ", text)
+    # The first year of life is age 0.
+    ordinal = r"(?:i[nm] )?(?:the )?([1-9]\d*)(?:(?:st|nd|rd|th) year(?: of life)?|\. lebensjahr)"
+    if nth := re.fullmatch(ordinal, text):
+        return str(int(nth[1]) - 1)
+    # Bare numbers after the last word point to footnotes.
+    text = re.sub(rf"(\d.*\b(?:{_YEARS}|{_OLDER}))(?: \d\d?)+$", r"\1", text)
     text = re.sub(r"^(\d+),(\d+)$", r"\1.\2", text)
     # R turns the heading "1-4" into "X1.4", and "85+" into "X85.".
     text = re.sub(r"^x(\d+)\.(\d*)$", r"\1-\2", text)
@@ -71,7 +96,9 @@ def _one_sided(number: float, text: str) -> tuple[float, float]:
         return 0.0, number
     if re.search(_UNDER, text):
         return 0.0, max(number - 1, 0.0)
-    if re.match(r">(?!=)|over|more than", text):
+    if re.match(rf"(?:up )?(?:{_TO})\b|- ", text):
+        return 0.0, max(number - bool(re.match("tot (?!en met)", text)), 0.0)
+    if re.match(r">(?!=)|over|uber|(?:more|older) than|(?:plus|mas|mais) de", text):
         # "Over 84" follows the group 80-84, while "over 85" is loose talk for 85 and over.
         return number + (number % 5 == 4), math.inf
     return number, math.inf if re.search(_FROM, text) else math.nan
@@ -98,10 +125,10 @@ def age_positions(age: xr.DataArray) -> FloatArray:
     if isinstance(dates := age.indexes.get(age.name), xr.CFTimeIndex):
         return np.asarray((dates.asi8 - dates.asi8.min()) / 3.6e9, dtype=np.float64)
     texts = [x.decode() if isinstance(x, bytes) else str(x) for x in labels]
-    return np.array(_clock_hours(texts) or _bin_starts(texts) or _lower_bounds(texts, age.name))
+    return np.array(clock_hours(texts) or _bin_starts(texts) or _lower_bounds(texts, age.name))
 
 
-def _clock_hours(texts: list[str]) -> list[float]:
+def clock_hours(texts: list[str]) -> list[float]:
     """Read times of day, if all the labels are such."""
     clocks = [found for text in texts if (found := _CLOCK.fullmatch(text))]
     hours = [int(x[1]) + int(x[2]) / 60 + int(x[3] or 0) / 3600 for x in clocks]
@@ -121,17 +148,19 @@ def _lower_bounds(texts: list[str], name: Hashable) -> list[float]:
     bounds = []
     for text in texts:
         if (bound := lower_bound(text)) is None:
-            raise ValueError(
-                f"The label {name}={text!r} holds no number. Drop it with .drop_sel(), or {remedy}"
+            raise InputError(
+                f"The label {name}={text!r} holds no number.",
+                in_xarray(f"drop it with .drop_sel(), or {remedy}"),
             )
         bounds.append(bound)
     # Numbers that are not years, such as days, compare only if all are in the same words.
     if odd := next((text for text in texts if not age_span(text)), None):
         for text in texts:
             if _unit(text) != _unit(odd):
-                raise ValueError(
+                raise InputError(
                     f"The labels {name}={odd!r} and {text!r} seem to be in different units, so "
-                    f"their order is unknown. To place them, {remedy}"
+                    f"their order is unknown.",
+                    in_xarray(f"to place them, {remedy}"),
                 )
     return bounds
 

@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from xhdfts._errors import option
+from xhdfts._errors import InputError, either, option
 from xhdfts._io.report import fault
 
 # UTF-32 first, because its little-endian mark starts with that of UTF-16.
@@ -33,7 +33,9 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     """Give the text with plain line ends, and the code page if it had to be guessed."""
     for magic, kind in _FORMATS.items():
         if data.startswith(magic):
-            raise ValueError(f"{name} is {kind}. This reader takes CSV, other text and xlsx.")
+            remedy = "This reader takes CSV, other text and xlsx"
+            frames = ", and any DataFrame, such as pandas.read_excel(path, header=None)."
+            raise InputError(f"{name} is {kind}.", remedy + either(python=frames, command="."))
     chosen = encoding or marked_encoding(data)
     if chosen is None and b"\0" in data:
         raise _binary(name, data.count(b"\n", 0, data.index(b"\0")) + 1)

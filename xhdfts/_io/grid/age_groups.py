@@ -11,9 +11,8 @@ import pandas as pd
 from xhdfts._errors import option
 from xhdfts._io.grid.records import Records
 from xhdfts._io.report import Notes, fault, left_out, some
+from xhdfts._io.spelling.labels import Span
 from xhdfts._types import BoolArray
-
-Span = tuple[float, float]
 
 MAX_AGE_GROUPS = 1000
 
@@ -25,8 +24,10 @@ def settle_ages(parts: Sequence[Records], notes: Notes) -> tuple[list[Records], 
     sums = [span for span in spans if _is_sum(span, spans)] if len(spans) <= MAX_AGE_GROUPS else []
     kept = sorted(set(spans) - set(sums), key=lambda span: (span[0], _last(span)))
     for before, after in pairwise(kept):
-        # "1-5" may be followed by "5-10", but "5" and "5-9" are not one group.
-        if before[0] == after[0] or _last(before) > after[0]:
+        # "1-5" may be followed by "5-10", but "5" and "5-9" are not one group, and "under 1"
+        # holds "6 months".
+        within = after[0] % 1 and before[1] % 1 == 0 and before[1] + 1 > after[0] > before[1]
+        if before[0] == after[0] or _last(before) > after[0] or within:
             raise _overlap(parts, before, after)
     if gaps := [_label(a) for a, b in pairwise(kept) if a[1] + 1 < b[0]]:
         notes.append(
@@ -59,7 +60,7 @@ def _place_open_group(part: Records) -> Records:
 def _series(table: pd.DataFrame) -> np.ndarray:
     """Give each curve a number: each sex, population and year has one."""
     keys = [key for key in ("sex", "population", "time") if key in table]
-    return np.asarray(table.groupby(keys, sort=False, dropna=False).ngroup())
+    return np.asarray(table.groupby(keys, sort=False, dropna=False, observed=True).ngroup())
 
 
 def _spans(parts: Sequence[Records]) -> list[Span]:

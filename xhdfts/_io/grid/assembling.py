@@ -10,10 +10,10 @@ import xarray as xr
 
 from xhdfts._errors import InputError, option
 from xhdfts._io.grid.age_groups import settle_ages
-from xhdfts._io.grid.records import DIMS, Records
+from xhdfts._io.grid.records import DIMS, ONLY_POPULATION, Records
 from xhdfts._io.report import Notes, fault, left_out, quoted, some
 from xhdfts._labels.messages import show
-from xhdfts._types import FloatArray
+from xhdfts._types import FloatArray, IntArray
 
 Axes = Mapping[str, pd.Index]
 
@@ -34,13 +34,34 @@ def assemble(parts: Sequence[Records], notes: Notes) -> xr.Dataset:
     _check_size(parts, axes, len(by_variable))
     notes += _lookalikes(parts[0].file, axes["population"])
     variables = {
-        name: (tuple(axes), _fill(group, axes, notes), {"long_name": group[0].long_name})
+        name: (tuple(axes), _fill(group, axes, notes), _attributes(group))
         for name, group in by_variable.items()
     }
     coords = {dim: np.array(labels.tolist()) for dim, labels in axes.items()}
+    if axes["time"].dtype.kind == "M":
+        coords["time"] = _dates(axes["time"], parts[0].file)
     if (coords["age"] % 1 == 0).all():
         coords["age"] = coords["age"].astype(np.int64)
     return xr.Dataset(variables, coords, {"open_age": open_age} if open_age else {})
+
+
+def _attributes(parts: Sequence[Records]) -> Mapping[str, str]:
+    for part in parts:
+        if part.attrs.get("units") != parts[0].attrs.get("units"):
+            raise InputError(
+                f"{part.file} and {parts[0].file} have {part.variable!r} on different scales.",
+                "Read them apart.",
+            )
+    return parts[0].attrs
+
+
+def _dates(times: pd.Index, file: str) -> np.ndarray:
+    try:
+        return np.asarray(times.as_unit("ns"))
+    except pd.errors.OutOfBoundsDatetime:
+        raise InputError(
+            f"{file} has dates outside the years 1678 to 2261.", "Give years."
+        ) from None
 
 
 def _axes(parts: Sequence[Records]) -> Axes:
@@ -50,6 +71,10 @@ def _axes(parts: Sequence[Records]) -> Axes:
             f"{sexless[0].file} does not say which sex its {sexless[0].variable!r} is for, while "
             f"other numbers are by sex.",
             "Read them apart; choose a table's columns with " + option("values", ...) + ".",
+        )
+    if len({part.table["time"].dtype.kind for part in parts}) > 1:
+        raise InputError(
+            f"{parts[0].file} has years in some parts and dates in others.", "Read them apart."
         )
     return {
         dim: pd.Index(sorted({label for part in parts for label in part.table[dim].unique()}))
@@ -80,65 +105,87 @@ def _check_size(parts: Sequence[Records], axes: Axes, variables: int) -> None:
 
 
 def _fill(parts: Sequence[Records], axes: Axes, notes: Notes) -> FloatArray:
-    table = pd.concat([part.table for part in parts], keys=range(len(parts)))
     shape = tuple(map(len, axes.values()))
-    cells = np.ravel_multi_index([axes[dim].get_indexer(table[dim]) for dim in axes], shape)
-    values = table["value"].to_numpy()
+    cells = np.concatenate([_cells(part.table, axes) for part in parts])
+    values = np.concatenate([part.table["value"].to_numpy() for part in parts])
     if parts[0].variable in _COUNTS and (values < 0).any():
-        raise _negative(parts, table, int((values < 0).argmax()))
-    repeats = pd.Index(cells).duplicated()
+        raise _negative(*_row(parts, int((values < 0).argmax())))
     grid = np.full(math.prod(shape), np.nan)
+    filled = np.zeros(len(grid), dtype=bool)
+    grid[cells], filled[cells] = values, True
+    if filled.sum() == len(cells):
+        return grid.reshape(shape)
+    repeats = pd.Index(cells).duplicated()
     grid[cells[~repeats]] = values[~repeats]
     conflicts = (grid[cells] != values) & ~(np.isnan(grid[cells]) & np.isnan(values))
     if conflicts.any():
         second = int(conflicts.argmax())
-        raise _conflict(parts, table, int((cells == cells[second]).argmax()), second)
-    for position, repeated in table[repeats].groupby(level=0):
-        reason = f"repeating other rows exactly, for {some(repeated['population'], 3)}"
-        notes.append(left_out(parts[position].file, repeated.index.get_level_values(1), reason))
+        raise _conflict(*_row(parts, int((cells == cells[second]).argmax())), *_row(parts, second))
+    ends = np.cumsum([len(part.table) for part in parts])
+    for part, own in zip(parts, np.split(repeats, ends[:-1]), strict=True):
+        if own.any():
+            reason = f"repeating other rows exactly, for {some(part.table['population'][own], 3)}"
+            notes.append(left_out(part.file, part.table.index[own], reason))
     return grid.reshape(shape)
 
 
-def _cell(table: pd.DataFrame, row: int) -> str:
-    labels = {dim: table[dim].iloc[row] for dim in DIMS if dim in table}
+def _cells(table: pd.DataFrame, axes: Axes) -> IntArray:
+    """Give each row's place in the flattened grid."""
+    places = np.zeros(len(table), dtype=np.int64)
+    for dim, labels in axes.items():
+        codes, distinct = pd.factorize(table[dim])
+        places = places * len(labels) + labels.get_indexer(distinct.tolist())[codes]
+    return places
+
+
+def _row(parts: Sequence[Records], position: int) -> tuple[Records, pd.Series]:
+    """Find a row, named by its line, by its position among those of all the parts."""
+    for part in parts:
+        if position < len(part.table):
+            break
+        position -= len(part.table)
+    return part, part.table.iloc[position]
+
+
+def _cell(row: pd.Series) -> str:
+    labels = {dim: row[dim] for dim in DIMS if dim in row}
     return ", ".join(f"{dim}={show(label)}" for dim, label in labels.items()).removesuffix(".0")
 
 
-def _negative(parts: Sequence[Records], table: pd.DataFrame, row: int) -> ValueError:
-    position, line = table.index[row]
-    return fault(
-        parts[position].file,
-        line,
-        f"{parts[0].variable!r} is negative ({table['value'].iloc[row]:g}) at {_cell(table, row)}. "
-        f"Correct it, or empty the cell if it marks a missing value.",
-    )
-
-
-def _conflict(parts: Sequence[Records], table: pd.DataFrame, first: int, second: int) -> ValueError:
-    (earlier, earlier_line), (position, line) = table.index[first], table.index[second]
-    part, values = parts[position], table["value"]
-    place = f"line {earlier_line}" + (f" of {parts[earlier].file}" if earlier != position else "")
-    remedy = (
-        "Keep one of the two, or name the column that tells them apart with "
-        + option("population", ...)
-        + "."
-    )
-    if earlier == position and not part.context.empty:
-        differ = part.context.columns[part.context.loc[line] != part.context.loc[earlier_line]]
-        if len(differ):
-            example = {differ[0]: part.context.loc[earlier_line, differ[0]]}
-            remedy = (
-                f"The rows differ in {some(differ)}. Name the columns that tell populations "
-                f"apart with "
-                + option("population", ...)
-                + ", or choose rows, as in "
-                + option("where", example)
-                + "."
-            )
+def _negative(part: Records, row: pd.Series) -> InputError:
     return fault(
         part.file,
-        line,
-        f"conflicting duplicates: {quoted(part.variable)} at {_cell(table, second)} is "
-        f"{values.iloc[second]:.12g} here, but {values.iloc[first]:.12g} on {place}.",
-        remedy,
+        row.name,
+        f"{part.variable!r} is negative ({row['value']:g}) at {_cell(row)}.",
+        "Correct it, or empty the cell if it marks a missing value.",
+    )
+
+
+def _conflict(earlier: Records, first: pd.Series, part: Records, second: pd.Series) -> InputError:
+    place = f"line {first.name}" + (f" of {earlier.file}" if earlier is not part else "")
+    problem = (
+        f"conflicting duplicates: {quoted(part.variable)} at {_cell(second)} is "
+        f"{second['value']:.12g} here, but {first['value']:.12g} on {place}."
+    )
+    population = option("population", ...)
+    differ, context = [], part.context
+    if earlier is part and not context.empty:
+        differ = list(context.columns[context.loc[second.name] != context.loc[first.name]])
+    if not differ:
+        remedy = "Keep one of the two, or name the column that tells them apart with " + population
+        return fault(part.file, second.name, problem, remedy + ".")
+    # Codes and row numbers differ too, but have as many labels or more.
+    column = min(differ, key=lambda name: (context[name].nunique(), name.isupper()))
+    example = {column: context.loc[first.name, column]}
+    alone = second["population"] == ONLY_POPULATION
+    return fault(
+        part.file,
+        second.name,
+        problem,
+        f"The rows differ in {some(differ)}. Name the columns that tell populations apart with "
+        + population
+        + ", or choose rows, as in "
+        + option("where", example)
+        + ".",
+        **({"population": column} if alone else {"where": example}),
     )

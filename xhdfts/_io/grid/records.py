@@ -1,5 +1,6 @@
 """What every reader makes of a file: one row of labels and a number for each cell of the grid."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -19,6 +20,6 @@ class Records:
 
     file: str
     variable: str
-    long_name: str
+    attrs: Mapping[str, str]
     table: pd.DataFrame
     context: pd.DataFrame = field(default_factory=pd.DataFrame)

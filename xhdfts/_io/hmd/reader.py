@@ -13,11 +13,13 @@ from xhdfts._io.grid.assembling import assemble
 from xhdfts._io.grid.records import Records
 from xhdfts._io.hmd.selection import choose_files, population_names, sources_in
 from xhdfts._io.hmd.titles import LIFE_TABLE, HmdFile, has_providers_name, recognise
+from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, left_out, reporting, some
+from xhdfts._io.sheet.loading import load_sheets
+from xhdfts._io.sheet.sheet import Sheet
 from xhdfts._io.spelling.names import LONG_NAMES
-from xhdfts._io.table.layout import find_layout, read_records
-from xhdfts._io.table.options import Options
-from xhdfts._io.table.sheet import Sheet, load_sheet
+from xhdfts._io.table.layout import find_layout
+from xhdfts._io.table.melting import read_records
 
 MAX_VALUES = 40_000_000
 
@@ -127,7 +129,7 @@ def _checked_paths(path: PathLike | Iterable[PathLike]) -> list[Path]:
 
 def _records(file: HmdFile, population: str, notes: Notes) -> list[Records]:
     """Read a file, with the labels that only its title or its name gives."""
-    sheet = _after_territorial_changes(load_sheet(file.source, Options()), notes)
+    sheet = _after_territorial_changes(load_sheets(file.source, Options(), notes)[0], notes)
     options = Options(decimal="." if sheet.delimiter == " " and _has_no_comma(sheet) else None)
     layout = find_layout(sheet, options, notes)
     labels = {} if layout.population else {"population": population}
@@ -156,7 +158,7 @@ def _after_territorial_changes(sheet: Sheet, notes: Notes) -> Sheet:
     if before.any():
         reason = f"for the territory before a change of borders ({some(years[before], 3)})"
         notes.append(left_out(sheet.name, years.index[before], reason))
-    return sheet.with_body(sheet.body[~before])
+    return sheet.with_rows(~before)
 
 
 def _named(part: Records, file: HmdFile, has_rates: bool) -> Records:
@@ -165,4 +167,5 @@ def _named(part: Records, file: HmdFile, has_rates: bool) -> Records:
     if file.kind == LIFE_TABLE and variable == "rate" and has_rates:
         # A life table's rates are smoothed at old ages, so they differ from those of Mx files.
         variable = "mx"
-    return replace(part, variable=variable, long_name=LONG_NAMES.get(variable, part.long_name))
+    known = {"long_name": LONG_NAMES[variable]} if variable in LONG_NAMES else {}
+    return replace(part, variable=variable, attrs={**part.attrs, **known})

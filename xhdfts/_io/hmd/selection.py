@@ -8,9 +8,9 @@ from xhdfts._errors import InputError, either, option
 from xhdfts._io.files.sources import Source, contents, is_hidden
 from xhdfts._io.grid.records import ONLY_POPULATION
 from xhdfts._io.hmd.titles import POPULATION_SIZE, HmdFile, has_providers_name, recognise
+from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, counted, some
-from xhdfts._io.table.options import Options
-from xhdfts._io.table.sheet import load_sheet
+from xhdfts._io.sheet.loading import load_sheets
 from xhdfts._labels.messages import unknown
 
 _DATA_SUFFIXES = (".txt", ".csv", ".tsv", ".gz", ".bz2", ".xz")
@@ -92,7 +92,7 @@ def _recognise_among_others(source: Source) -> HmdFile | None:
 
 def _refuse(source: Source) -> NoReturn:
     # An empty or binary file, or a web page, has a more telling error of its own.
-    sheet = load_sheet(source, Options())
+    sheet = load_sheets(source, Options(), [])[0]
     raise sheet.fault(
         f"this is not a file of deaths, exposures, rates or life tables in the layout of the Human "
         f"Mortality Database. Its title or name must say which, above columns such as 'Year Age "

@@ -8,6 +8,13 @@ from xhdfts._io.files.sources import Source
 
 LIFE_TABLE = "life table"
 POPULATION_SIZE = "population_size"
+# The Japanese Mortality Database's areas, in the order of its codes, from 00 to 47.
+AREAS = tuple(
+    """Japan Hokkaido Aomori Iwate Miyagi Akita Yamagata Fukushima Ibaraki Tochigi Gunma Saitama
+    Chiba Tokyo Kanagawa Niigata Toyama Ishikawa Fukui Yamanashi Nagano Gifu Shizuoka Aichi Mie
+    Shiga Kyoto Osaka Hyogo Nara Wakayama Tottori Shimane Okayama Hiroshima Yamaguchi Tokushima
+    Kagawa Ehime Kochi Fukuoka Saga Nagasaki Kumamoto Oita Miyazaki Kagoshima Okinawa""".split()  # noqa: SIM905
+)
 
 _KINDS = {
     LIFE_TABLE: (r"life ?tables?", r"[fmb]lt(?:per|coh)"),
@@ -134,5 +141,11 @@ def _sex(title: str, name: str) -> str | None:
 def _population(text: str) -> str | None:
     """Read the population that starts a title; ``AK: Alaska`` is ``AK``, as in its CSV files."""
     name = " ".join(text.split()).strip(" ,;\"'#-")
+    # "28.Hyogo.ken": its number tells the prefecture, however the name is put into Latin letters.
+    numbered = re.match(r"([0-3]\d|4[0-7])[. _]+([A-Z])", name)
+    if numbered and AREAS[int(numbered[1])].startswith(numbered[2]):
+        area = AREAS[int(numbered[1])]
+        if area.lower() in name.lower() or re.search(r"[. -](ken|fu|to)$", name):
+            return area
     coded = re.match(r"([A-Z]{2}): ", name)
     return coded[1] if coded else name or None

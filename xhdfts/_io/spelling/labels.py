@@ -1,74 +1,55 @@
-"""The ways in which providers spell years, sexes, totals and missing values."""
+"""The ways in which providers spell sexes, ages, totals and missing values."""
 
-import html
+import math
 import re
-import unicodedata
-from collections.abc import Callable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
-from typing import TypeVar
 
-from xhdfts._labels.ages import age_span
+from xhdfts._io.spelling.text import meaning, without_numbers, words
+from xhdfts._labels.ages import age_span, clock_hours
 
-Label = TypeVar("Label")
-
-SEXES = ("female", "male", "total")
+Span = tuple[float, float]
 
 _TOTAL = (
-    r"(grand |sub ?)?totals?|totale|totaal|totalt|all|sum|insgesamt|gesamt|zusammen|ensemble|"
-    r"総数|合計|総計|計"
+    r"(grand |sub ?)?totals?|totale|totaal|totalt|all|alle|sum|insgesamt|gesamt|zusammen|ensemble|"
+    r"i alt|yhteensa|alls|samtliga|ogo[lł]em|razem|celkem|spolu|skupaj|ukupno|osszesen|kokku|всего|"
+    r"συνολο|総数|合計|総計|計"
 )
 _SEX_WORDS = {
     "female": r"f|w|fem|females?|wom[ae]n|girls|fmle|femmes?|feminin|weiblich|frauen|mujer(es)?|"
-    r"femmine|donne|feminino|mulheres|vrouwen|kvinnor|kvinner|kvinder|女性?",
-    "male": r"m|h|males?|m[ae]n|boys|mle|hommes?|masculin|mannlich|manner|hombres?|maschi|uomini|"
-    r"masculino|homens|mannen|menn|男性?",
-    "total": rf"t|b|both( sex(es)?)?( combined)?|btsx|(all )?(persons?|people)|all sexes|"
-    rf"total both sexes|total persons|les deux sexes|ambos sexos|男女計|{_TOTAL}",
+    r"femmine|donne|feminino|femenino|mulheres|dones|vrouw(en)?|kvinnor|kvinner|kvinder|konur|"
+    r"naiset|naised|kobiety|zeny|zenske|zene|femei|женщины|γυναικεσ|女性?",
+    "male": r"m|h|males?|m[ae]n|boys|mle|hommes?|masculin|m(a|ae| )nnlich|m(a|ae)nner|hombres?|"
+    r"varones|maschi|uomini|masculino|homens|homes|mannen|menn|m(æ|ae)nd|karlar|miehet|mehed|"
+    r"mezczyzni|muzi|moski|muskarci|barbati|ferfi(ak)?|мужчины|ανδρεσ|男性?",
+    "total": rf"t|b|both( sex(es)?| genders)?( combined)?|btsx|(all )?(persons?|people)|"
+    rf"(all|total) (sex(es)?|genders?)|total (both sexes|all genders?|persons)|(les )?deux sexes|"
+    rf"ambos( os)? sexos|beide geschlechter|b(a|e)(da|gge) k(o|ø|jø)nn?(en)?|hm|男女計|{_TOTAL}",
 }
 _UNKNOWN = (
-    r"(age |sex )?(not (stated|specified|reported|available|applicable|known)|unknown|"
-    r"unspecified|missing)( ages?| sex)?|unk|ns|na|n a|u|unbekannt|inconnu|no consta|(年齢)?不詳"
+    r"(not|non|no) (stated|specified|reported|available|applicable|known|declared?e?|indicat[ao]|"
+    r"consta|especificad[ao]|precise)|unknown|unspecified|missing|unbekannt|ohne angabe|inconnue?|"
+    r"desconocid[ao]|ignorad[ao]|ignot[ao]|onbekend|okand|uoppgitt|uoplyst|tuntematon|nieustalony"
 )
 _AGGREGATE = re.compile(
-    rf"{_TOTAL}|{_UNKNOWN}|(age at time of death |age |total )?all ?(ages?|years)( groups)?|"
-    rf"total .*|.* total|tous (les )?ages|todas las edades|age (standardi[sz]ed|adjusted).*|"
-    rf"(median|average|mean) age.*|"
+    rf"(^| )({_TOTAL}|{_UNKNOWN}|tous|tod[ao]s|tutte|allages?)( |$)|"
+    r"^(unk|ns|na|n a|u|(年齢)?不詳|)$|"
+    r"^age (standardi[sz]ed|adjusted)|^(median|average|mean) age|^age (moyen|median)|^edad media"
 )
 _MISSING = re.compile(
-    r"[-.:*#_/?x\u2013\u2014\u2212…・†]*|: ?[a-z]{1,3}|\[[a-z]{1,3}\]|\([a-z]{1,2}\)|[cf]|< ?\d+|"
-    r"n[./]?[adp]\.?|#n/a|<na>|nan|null|none|missing|suppressed|unreliable|confidential|no data|"
-    r"not (applicable|available|stated|published|reported)|unknown|#(div/0|value|num)!"
+    r"[-.:*#_/?x\u2013\u2014\u2212…・†]*|: ?[a-z@| ]{1,6}|\[[a-z]{1,3}\]|\([a-z]{1,2}\)|[cfs]|"
+    r"< ?\d+|n[./]?[adp]\.?|#n/a|<na>|nan|null|none|missing|suppressed|unreliable|confidential|"
+    r"no data|not (applicable|available|stated|published|reported)|unknown|#(div/0|value|num)!"
 )
-_FOOTNOTE = re.compile(r"(\s?([*†‡¹²³⁴⁵]+|\[(note )?\w{1,2}\]|\(\w\)))+$", re.IGNORECASE)
-_ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
-_YEAR = re.compile(
-    r"(?:x|y|yr|fy|cy|year)?[ _]?(\d{1,4})(?:\.0+|年度?|\+|-)?"
-    r"(?:\s?(?:[-/._ ]|to)\s?(\d{2}|\d{4}))?"
-    r"(?:\s?(?:[pre]|provisional|\([^\d()]*\)|\[[^\[\]]*\]))?"
-)
-_DATE = re.compile(
-    r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4})|"
-    r"(?:\d\d?[ -])?[a-z]{3,9}[ -](?:\d\d?, )?(\d{4}))(?:[ t][\d:.+z]+)?"
-)
+# An open group that starts wherever the closed groups of its population and year end.
+_OPEN = re.compile(r"(y )?open( ended)?( age)?( class| group| interval)?|.*offene altersklasse")
+_PARTS_OF_A_YEAR = {r"m|mos?|mths?|months?|mois|monate?|mes(es|i)?": 12, r"w|wks?|weeks?": 52}
 
 
 @lru_cache(maxsize=4096)
-def words(text: str) -> str:
-    """Reduce text to lower-case words without accents: ``AgeGrp`` and ``Âge_grp`` are alike."""
-    text = unicodedata.normalize("NFKD", text[:300])
-    text = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", text))
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).replace("%", " percent ")
-    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
-
-
-def without_footnote(label: str) -> str:
-    """Drop the marks that point from a label to a footnote."""
-    return _FOOTNOTE.sub("", label) or label if len(label) < 300 else label
-
-
 def is_aggregate(label: str) -> bool:
     """Tell whether a label is blank, or stands for a total or for the unknown."""
-    return bool(_either_side(label, lambda text: _AGGREGATE.fullmatch(words(text))))
+    return bool(_AGGREGATE.search(words(meaning(label))))
 
 
 def is_missing(cell: str) -> bool:
@@ -76,37 +57,60 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell.lower()))
 
 
+@lru_cache(maxsize=4096)
 def read_sex(label: str) -> str | None:
-    """Read a label as one of ``SEXES``."""
-    return _either_side(label, _sex)
+    """Read a label as ``female``, ``male`` or ``total``."""
+    text = words(meaning(label)).removeprefix("sex ")
+    if sex := _sex(text):
+        return sex
+    # "Men and women", with or without a word for their total.
+    sexes = [_sex(word) for word in text.split() if len(word) > 2]
+    return "total" if {"female", "male"} <= set(sexes) and sexes.count(None) <= 1 else None
 
 
-def read_age(label: str) -> tuple[float, float] | None:
-    """Read a label's first and last age, as ``age_span`` does."""
-    return _either_side(label, age_span) if len(label) < 100 else None
+def read_sexes(labels: Collection[str]) -> dict[str, str | None]:
+    """Read labels that stand together: beside ``H``, ``M`` is female; beside ``M``, so is ``K``."""
+    sexes = {label: read_sex(label) or read_sex(without_numbers(label)) for label in labels}
+    initials = {label.upper() for label in labels}
+    for pair in ("HM", "MK", "MV"):
+        if set(pair) <= initials:
+            meanings = dict(zip(pair, ("male", "female"), strict=True))
+            return {label: meanings.get(label.upper(), sex) for label, sex in sexes.items()}
+    return sexes
 
 
-def read_year(label: str) -> int | None:
-    """Read the first year of a label such as ``2020 (provisional)``, ``1950-55`` or a date."""
-    text = unicodedata.normalize("NFKC", without_footnote(label)).lower()
-    text = re.sub(r"[\u2010-\u2015\u2212\u301c~]", "-", text)
-    text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text)
-    if date := _DATE.fullmatch(text):
-        return int(date[1] or date[2] or date[3])
-    if era := re.fullmatch(rf"({'|'.join(_ERAS)})(\d\d?|元)年", text):
-        return _ERAS[era[1]] + int(era[2].replace("元", "1"))
-    period = _YEAR.fullmatch(text)
-    if period is None or (period[2] and len(period[1]) < 4):
+@lru_cache(maxsize=4096)
+def read_age(label: str) -> Span | None:
+    """Read a label's first and last age as ``age_span`` does, or a maturity or a time of day.
+
+    An open group that does not say where it starts has NaN for that.
+    """
+    if len(label) >= 100:
         return None
-    return int(period[1])
+    if hours := clock_hours([label]):
+        return hours[0], math.nan
+    text = meaning(label)
+    if _OPEN.fullmatch(words(text)) or label.startswith("Y_OPEN"):
+        return math.nan, math.inf
+    for unit, in_a_year in _PARTS_OF_A_YEAR.items():
+        if count := re.fullmatch(rf"(\d+(?:\.\d+)?)[ -]?(?:{unit})", text.lower()):
+            return float(count[1]) / in_a_year, math.nan
+    # The name of the classification may come first, as in "Age of the bride, 20 to 24 years".
+    name, comma, rest = text.partition(", ")
+    return age_span(text) or (age_span(rest) if comma and not re.search(r"\d", name) else None)
 
 
-def _sex(label: str) -> str | None:
-    text = words(label).removeprefix("sex ")
-    return next((sex for sex in SEXES if re.fullmatch(_SEX_WORDS[sex], text)), None)
+def read_ages(labels: Iterable[str]) -> dict[str, Span | None]:
+    """Read labels that stand together: ``12-`` and ``-14`` below all others reach downwards."""
+    spans = {label: read_age(label) for label in labels}
+    for label in spans:
+        if dashed := re.fullmatch(r"(\d+) ?-|-(\d+)", label):
+            age = float(dashed[1] or dashed[2])
+            others = [span[0] for other, span in spans.items() if span and other != label]
+            if min((first for first in others if not math.isnan(first)), default=0) == age + 1:
+                spans[label] = (age, math.nan) if dashed[1] else (0.0, age)
+    return spans
 
 
-def _either_side(label: str, read: Callable[[str], Label | None]) -> Label | None:
-    """Read a label that may be written ``code: meaning``, as SDMX exports have it."""
-    label = html.unescape(label)
-    return read(without_footnote(label.rpartition(":")[2].strip() or label))
+def _sex(text: str) -> str | None:
+    return next((sex for sex, rule in _SEX_WORDS.items() if re.fullmatch(rule, text)), None)

@@ -4,49 +4,84 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from xhdfts._io.spelling.labels import without_footnote, words
+from xhdfts._io.spelling.labels import is_aggregate
+from xhdfts._io.spelling.text import without_footnote, words
 
 # Each role's names, the plainest first; for populations, the smallest areas first.
+_COHORT = (
+    r"(birth )?cohort|year of birth|birth year|geburtsjahr(gang)?|generation|"
+    r"annee de naissance|ano de nacimiento|anno di nascita|geboortejaar"
+)
+_OTHER_AXIS = r"hour( of (the )?day| ending)?|time of day|maturity|tenor|term"
 _ROLES = {
     "time": (
-        r"years?|yr|jahr|annee|ano|anno|jaar|ar|rok|年|年次|西暦",
+        r"years?|yr|jahre?|annees?|anos?|anno|any|jaar|ar|aar|rok|leto|vuosi|aasta|ev|год|年|年次|西暦",
         r"(calendar|reference|registration|death|data) year|year (of (death|registration|"
         r"occurrence)|name|label)|time|times?( ?period)|periods?|periode|periodo|perioden|zeit|"
         r"ref date|date|dim time|時間軸.*|調査年",
+        r"ref(erence)? (period|date)|(observation|record) date|(seleziona )?periodo|stichtag|datum|"
+        r"fecha|tid|(berichts|kalender|sterbe)jahr|annee (civile|de deces)|"
+        r"mid year|datetime|timestamp|day",
+        _COHORT,
     ),
     "age": (
-        r"ages?|alter|edad|eta|idade|leeftijd|alder|wiek|年齢",
+        r"ages?|alter|edad|edat|eta|idade|leeftijd|alder|aldur|ika|vanus|wiek|vek|starost|varsta|"
+        r"eletkor|возраст|年齢",
         r"((single|five|ten|5|10) years? (of )?)?ages? ?(groups?|grp|class|band|range|category|"
         r"interval|name|label|x|(in )?years|(at )?last birthday|at (time of )?death|"
         r"of (the )?(mother|deceased|decedent))?( name| label)?|"
         r"exact age|dim age|altersgruppen?|altersjahre|groupe d ?ages?|grupo de edad|年齢.*",
         r"age (grp |group )?(start|from|lower)|(start|lower) age",
+        r"(groupes?|classes?|tranches?) d ?ages?|grupos? (quinquenal(es)? )?de (edad|idade)|"
+        r"class[ei] di eta|grupo etario|(vollendetes |lebens)alter|altersjahr|altersklassen?|"
+        r"leeftijds(groep|klasse)|aldersgrupp(e|er)?|ikaryhma|grupy wieku|mother s age|"
+        r"(age|alter|edad|eta|leeftijd) (of|at|in|en|de|du|au|der|della|op|bij|exact|revolu|"
+        r"atteint|simple)\b\D*",
+        _OTHER_AXIS,
     ),
-    "sex": (r"(dim )?(sex|gender)( name| label)?|sexe|sexo|sesso|geschlecht|kon|性別?|男女別?",),
+    "sex": (
+        r"(dim )?(sex|gender)( name| label)?|sexe|sexo|sesso|geschlecht|geslacht|k(o|ø|jø)nn?|kyn|"
+        r"sukupuoli|sugu|p[lł]ec|pohlavi|spol|пол|性別?|男女別?",
+    ),
     "population": (
         r"population|pop ?name|population name",
         r"((residence|occurrence) )?(county|district|municipality|city|local authority|"
-        r"departement|kreis|gemeinde|市区町村)( ?name)?",
-        r"((residence|occurrence) )?(states?|province|provincia|prefecture|canton|bundesland|"
-        r"territory|都道府県)( ?name)?|state or territory",
+        r"departement|kreise?( .*)?|gemeinden?|gemeente|kommune?|comune|commune|municipios?|"
+        r"市区町村)( ?name)?",
+        r"((residence|occurrence) )?(states?|province|provincias?|prefecture|[ck]anton|"
+        r"bundesland(er)?|territory|lan|fylke|wojewodztwo|都道府県)( ?name)?|state or territory",
         r"(country|nation|location|geo|geography|area|place|entity|ref area|reference area|"
         r"geopolitical entity|land|pays|pais|地域)( ?name)?|(.* )?country or area|"
-        r"country or territory.*|geo name short",
-        r"((census|hhs) )?regions?( ?name)?|name",
-        r"pop|cntry|iso ?3?|fips|station|site|code",
+        r"country or territory.*|geo name short|territorio|comunidad(es)? .*autonomas?|geographie",
+        r"((census|hhs) )?regions?( ?name)?|name|regione|regio( s)?|regiao|omrade|alue|gebiet",
+        r"pop|cntry|iso ?3?|fips|station|site|code|zone",
     ),
     "measure": (
         r"measure|indicator|element|variable|statistics?|characteristics|series|indic de|"
         r"(measure|indicator|series) name|gho|表章項目",
+        r"demographic indicator|(life table |biometric )?functions?|funciones|funzioni biometriche|"
+        r"tipo dato|indicat(ore|eur)|indi[ck]ator|indicador|onderwerp|topic|contents|information|"
+        r"tabellinnehall|statistikkvariabel|caracteristiques|value variable label",
     ),
 }
 _CODE = re.compile(r"(^| )(codes?|id|fips|iso ?\d?|cd)$|コード$")
 _BOOKKEEPING = re.compile(
     r"index|unnamed \d+|row ?names|sort order|notes?|footnotes?|comments?|.*flags?|.*status|"
     r"symbol|mid period|age (grp |group )?(span|width|end|interval n)|open interval|decimals|"
-    r"coordinate|unit mult"
+    r"coordinate|unit mult(iplier)?"
+)
+_UNIT = re.compile(
+    r"numbers?|no|n|counts?|total|persons|years|percent|anzahl|aantal|antall?|nombre|numero|"
+    r"personas"
+)
+_IMPRINT = re.compile(
+    r"[#*†©]|(data )?(source|note|footnote|quelle|fuente|fonte|bron|copyright|stand:|"
+    r"last (update|modified)|"
+    r"(release|export|publi|extract|download|update|print)\w* ?(date|on|:|\d))",
+    re.IGNORECASE,
 )
 
+BIRTH_YEAR = "year of birth"
 VALUE = "value"
 LONG_NAMES = {
     "deaths": "deaths",
@@ -67,7 +102,7 @@ _VARIABLES = {
     "deaths": r"((number|no|n|num) (of )?|total )?deaths?( counts?| number| n)?|dths?|deces|"
     r"gestorbene|sterbefalle|defunciones|decessi|obitos|死亡数",
     "exposure": r"exposures?( to risk)?( person years)?|expos?|person ?years|pyrs?",
-    "rate": r"((age specific |central )?(death|mortality) ?)?rates?( mx| m x n)?|n? ?mx|m x|"
+    "rate": r"((age specific |central )?(death|mortality) ?)?rates?( mx| m x n)?|n? ?mx|n?m x|"
     r"nmx age specific death rate.*",
     "population_size": r"(mid ?year |total )?(population|pop)( size| counts?| estimates?)?|"
     r"bevolkerung|poblacion|人口",
@@ -80,12 +115,32 @@ def rank(name: str, role: str) -> tuple[bool, int] | None:
     """Rank a column for a role, lower being better, or give ``None`` if its name does not fit."""
     if name == "x":
         return (False, len(_ROLES[role])) if role == "age" else None
+    if role == "age" and is_aggregate(name):
+        return None
     bare = words(re.sub(r"[(\[\uff08].*|:.*", "", without_footnote(name)))
     stem = _CODE.sub("", bare) or bare
     for place, pattern in enumerate(_ROLES[role]):
         if re.fullmatch(pattern, stem):
             return is_code(name), place
-    return None
+    # The rest only qualifies: "Geography, place of residence", or Eurostat's "age\time".
+    start = re.match(r"([^,\\]+)(, |\\)\D+$", name)
+    if start is None or is_known(start[1]) or (start[2] == ", " and role != "population"):
+        return None
+    return rank(start[1], role)
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> str | None:
+    """Give the role that a name is for."""
+    return next((role for role in _ROLES if rank(name, role)), None)
+
+
+def axis_name(name: str) -> str | None:
+    """Say what an axis holds where that is not calendar time, or not age."""
+    text = words(name)
+    if re.fullmatch(_COHORT, text):
+        return BIRTH_YEAR
+    return text if re.fullmatch(_OTHER_AXIS, text) else None
 
 
 def is_code(name: str) -> bool:
@@ -93,16 +148,22 @@ def is_code(name: str) -> bool:
     return bool(_CODE.search(words(name)))
 
 
-def has_role(name: str) -> bool:
-    """Tell whether a name is that of a column of labels."""
-    return any(rank(name, role) for role in _ROLES)
+def is_known(heading: str) -> bool:
+    """Tell whether a heading names one of the quantities of mortality."""
+    return variable_name(heading) in LONG_NAMES
 
 
+def is_unit(text: str) -> bool:
+    """Tell whether text says only that numbers are counts, or in what they are measured."""
+    return bool(_UNIT.fullmatch(words(text)))
+
+
+@lru_cache(maxsize=4096)
 def is_descriptive(name: str) -> bool:
     """Tell whether a column describes its rows, so that numbers in it are not measurements."""
-    if variable_name(name) in LONG_NAMES:
+    if is_known(name):
         return False
-    return is_code(name) or has_role(name) or bool(_BOOKKEEPING.fullmatch(words(name)))
+    return is_code(name) or bool(role_of(name)) or bool(_BOOKKEEPING.fullmatch(words(name)))
 
 
 @lru_cache(maxsize=4096)
@@ -110,7 +171,7 @@ def variable_name(heading: str) -> str:
     """Name the variable for a column; ``Rate per 1,000`` keeps its words and is not ``rate``."""
     heading = without_footnote(heading)
     # Case alone tells lx from Lx.
-    if symbol := re.search(r"^n?([qpaldLTe])\(?x\)?($| - )|\(([qpaldLTe])x\)$", heading):
+    if symbol := re.search(r"^n?([qpaldLTe]) ?[(\[_]?x[)\]]?($| - )|[( ]([qpaldLTe])x\)$", heading):
         return f"{symbol[1] or symbol[3]}x"
     text = words(heading.partition(": ")[2] or heading)
     for name, pattern in _VARIABLES.items():
@@ -135,3 +196,8 @@ def with_life_table_case(headings: Sequence[str]) -> list[str]:
 def identifier(heading: str) -> str:
     """Turn a heading into a name that netCDF takes."""
     return words(heading).replace(" ", "_")[:60].strip("_")
+
+
+def is_imprint(text: str) -> bool:
+    """Tell whether a line is a note, or tells who published a table and when."""
+    return bool(_IMPRINT.match(text))

@@ -1,23 +1,21 @@
-"""A table of any layout as records: one row of labels and numbers for each cell of the grid."""
+"""The part that each row and column of a sheet plays."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from xhdfts._errors import option
-from xhdfts._io.grid.records import ONLY_POPULATION, Records
+from xhdfts._io.grid.records import ONLY_POPULATION
+from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, left_out, quoted
+from xhdfts._io.sheet.sheet import Sheet
+from xhdfts._io.sheet.who import with_ages
 from xhdfts._io.spelling import names
-from xhdfts._io.spelling.labels import read_sex, read_year
-from xhdfts._io.table import rows
-from xhdfts._io.table.header import Heading
-from xhdfts._io.table.numbers import read_numbers
-from xhdfts._io.table.options import Options
-from xhdfts._io.table.quantities import long_name, missing_role, name_variables, value_columns
-from xhdfts._io.table.roles import label_column, population_columns
-from xhdfts._io.table.sheet import Sheet
+from xhdfts._io.spelling.headings import Heading
+from xhdfts._io.table import roles, rows
+from xhdfts._io.table.choices import relabel, select
+from xhdfts._io.table.quantities import value_columns
+from xhdfts._io.table.times import partial_columns, without_partial_rows
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,9 @@ class Layout:
         """Give each row's population; the labels of several columns are joined."""
         body = self.sheet.body
         if not self.population:
-            return pd.Series(ONLY_POPULATION, index=body.index, dtype=object)
+            place = self.sheet.captions.get("population")
+            label = self.sheet.without_note(place) if place else ONLY_POPULATION
+            return pd.Series(label, index=body.index, dtype=object)
         joined = body[self.population[0]]
         for name in self.population[1:]:
             joined = joined + ", " + body[name]
@@ -49,109 +49,61 @@ class Layout:
 
 def find_layout(sheet: Sheet, options: Options, notes: Notes) -> Layout:
     """Work out what a sheet's columns are, and set aside the rows that are not data."""
-    sheet, labels = _find_labels(rows.select(sheet, options), options, notes)
-    is_data = rows.readable(sheet.body, labels).all(axis=1)
+    sheet, labels = _find_labels(with_ages(select(sheet, options), notes), options, notes)
+    read = rows.readable(sheet.body, labels)
+    is_data = read.all(axis=1) & (
+        sheet.counts["filled"].loc[read.index] > 1 if not labels else True
+    )
     # Without one readable row, the columns are still needed to say what is wrong.
-    sample = sheet.body[is_data] if is_data.any() else sheet.body
-    population = population_columns(sheet, sample, labels.get("age"), options)
+    sample = sheet.with_rows(is_data) if is_data.any() else sheet
+    population = roles.population_columns(sample, labels.values(), labels.get("age"), options)
     sheet = rows.fill_down(sheet, population)
     taken = [*labels.values(), *population]
-    values = value_columns(sheet.with_body(sample), labels, taken, options)
-    rows.account_for_rest(sheet, sheet.body.index[is_data], labels, list(values), notes)
-    sheet = sheet.with_body(sheet.body[is_data])
+    values = value_columns(sample, labels, taken, options, notes)
+    partial = partial_columns(sheet, values, notes)
+    values = {name: heading for name, heading in values.items() if name not in partial}
+    rows.account_for_rest(sheet, read, labels, list(values), notes)
+    sheet = sheet.with_rows(is_data)
     rows.check_widths(sheet, [*taken, *values])
     sheet = _without_blank_populations(sheet, population, notes)
     if sheet.body.empty:
         raise sheet.fault("no row below this header has a year, an age and a number.")
+    sheet = sheet.with_body(sheet.body.drop(columns=partial)) if partial else sheet
     return Layout(sheet, labels, population, _find_measure(sheet, values, taken, options), values)
 
 
-def read_records(layout: Layout, options: Options, notes: Notes) -> list[Records]:
-    """Read the labels and numbers of a sheet, one set of records for each variable."""
-    sheet = layout.sheet
-    numbers = read_numbers(sheet, list(layout.values), options.decimal, notes)
-    labels = _row_labels(layout)
-    blocks: dict[str, list[pd.DataFrame]] = {}
-    for column, heading in layout.values.items():
-        block = labels.assign(**_heading_labels(heading), value=numbers[column])
-        if layout.measure is None:
-            blocks.setdefault(heading.quantity, []).append(block)
-            continue
-        for measure, part in block.groupby(sheet.body[layout.measure].to_numpy(), sort=False):
-            blocks.setdefault(measure, []).append(part)
-    context = sheet.body.drop(columns=list(layout.values))
-    variables = name_variables(sheet, list(blocks), layout.values, options)
-    return [
-        Records(sheet.name, name, long_name(name, quantity), pd.concat(blocks[quantity]), context)
-        for quantity, name in variables.items()
-    ]
-
-
 def _find_labels(sheet: Sheet, options: Options, notes: Notes) -> tuple[Sheet, dict[str, str]]:
-    if label_column(sheet, "sex", options) is None:
-        sheet = rows.sex_from_sections(sheet)
-    found = {role: label_column(sheet, role, options) for role in ("age", "time", "sex")}
-    labels = {role: name for role, name in found.items() if name is not None}
-    if not labels.keys() & {"time", "age"}:
-        by_year = any((read_year(name) or 0) >= 1000 for name in sheet.body)
-        raise missing_role(sheet, "age" if by_year else "time")
-    if len(set(labels.values())) < len(labels):
-        raise sheet.fault(
-            option("time")
-            + ", "
-            + option("age")
-            + " and "
-            + option("sex")
-            + " must each name a different column."
-        )
-    sheet = rows.fill_down(sheet, list(labels.values()))
+    labels = roles.label_columns(sheet, options, notes)
+    unnamed = [name for name in sheet.stub if name in sheet.unnamed]
+    sheet = relabel(rows.fill_down(sheet, [*labels.values(), *unnamed]), labels, options)
+    labels = {role: name for role, name in labels.items() if name in sheet.body}
     if "sex" in labels:
         sheet = rows.spell_out_sexes(sheet, labels["sex"], notes)
+    if "time" in labels:
+        sheet = without_partial_rows(sheet, labels["time"], notes)
     return sheet, labels
 
 
 def _without_blank_populations(sheet: Sheet, population: Sequence[str], notes: Notes) -> Sheet:
-    blank = (sheet.body[list(population)] == "").any(axis=1)
-    if blank.any():
-        reason = f"with nothing in {' or '.join(map(quoted, population))}"
-        notes.append(left_out(sheet.name, sheet.body.index[blank], reason))
-    return sheet.with_body(sheet.body[~blank])
+    for name in population:
+        if (blank := sheet.body[name].to_numpy() == "").any():
+            reason = f"with nothing in {quoted(name)}"
+            notes.append(left_out(sheet.name, sheet.body.index[blank], reason))
+            sheet = sheet.with_rows(~blank)
+    return sheet
 
 
 def _find_measure(
     sheet: Sheet, values: Mapping[str, Heading], taken: Sequence[str], options: Options
 ) -> str | None:
     """Find the column that says, row by row, what the numbers of an unnamed quantity are."""
-    if any(names.variable_name(heading.quantity) != names.VALUE for heading in values.values()):
+    quantities = {heading.quantity for heading in values.values()}
+    unnamed = all(names.variable_name(quantity) == names.VALUE for quantity in quantities)
+    if not unnamed and not (len(quantities) == 1 and names.is_unit(*quantities)):
         return None
     free = sheet.with_body(sheet.body.drop(columns=[*taken, *values]))
-    column = label_column(free, "measure", options)
+    column = roles.named_column(free, "measure", options) or roles.unnamed_measure(sheet, taken)
     if column is None:
         return None
     measures = sheet.body[column].unique()
-    is_named = len(measures) > 1 or names.variable_name(measures[0]) in names.LONG_NAMES
-    return column if is_named else None
-
-
-def _row_labels(layout: Layout) -> pd.DataFrame:
-    body, columns = layout.sheet.body, layout.labels
-    labels = pd.DataFrame({"population": layout.populations()})
-    if "sex" in columns:
-        labels["sex"] = rows.each(body[columns["sex"]], read_sex)
-    if "time" in columns:
-        labels["time"] = rows.each(body[columns["time"]], read_year, np.int64)
-    if "age" in columns:
-        codes, distinct = pd.factorize(body[columns["age"]])
-        labels[["age", "last_age"]] = np.array([rows.age_of(label) for label in distinct])[codes]
-    return labels
-
-
-def _heading_labels(heading: Heading) -> dict[str, object]:
-    labels: dict[str, object] = {}
-    if heading.sex:
-        labels["sex"] = heading.sex
-    if heading.time:
-        labels["time"] = read_year(heading.time)
-    if heading.age and (span := rows.age_of(heading.age)):
-        labels["age"], labels["last_age"] = span
-    return labels
+    return column if len(measures) > 1 or (unnamed and names.is_known(measures[0])) else None

@@ -1,41 +1,34 @@
-"""Cells as numbers, with either decimal mark, thousands separators, flags and markers."""
+"""A table's columns as numbers, with the one decimal mark that holds for them all."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from xhdfts._errors import either, option
 from xhdfts._io.report import Notes, quoted, some
+from xhdfts._io.sheet.sheet import Sheet
 from xhdfts._io.spelling.labels import is_missing
-from xhdfts._io.table.sheet import Sheet
+from xhdfts._io.spelling.numbers import BARE, decimal_marks, is_flagged, is_number, read_number
+from xhdfts._types import FloatArray
 
-_PLAIN = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
-_FLAG = re.compile(r"(?<=\d)(?: [bcdefinprsuvx]{1,3}| ?[*†‡]+| ?\([a-z ]+\)| ?\[[a-z][\w ]*\])$")
 _DASHES = ("-", "\u2013", "\u2014", "\u2212")
-
-
-def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
-    # Groups of two before the last three are how India writes large numbers.
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '\u2019]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
-    fraction = rf"[{decimal}]\d*"
-    number = rf"(?:{grouped}|\d+)(?:{fraction})?|{fraction}\d"
-    return re.compile(rf"[-+]?(?:(?:{number})(?:e[-+]?\d+)?(?: ?%)?|inf)", re.ASCII)
-
-
-_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
-
-
-def is_number(cell: str) -> bool:
-    """Tell whether a cell is a number with either decimal mark."""
-    return bool(_PLAIN.fullmatch(cell) or _marks(cell))
+# These run over a whole column at once, with one cell to a line.
+_THREE_PLACES = r"-?[1-9]\d{0,2}[.,]\d{3}"
+_DOUBTFUL = re.compile(rf"^{_THREE_PLACES}$", re.MULTILINE)
+_MAY_PROVE = re.compile(rf"^(?!{_THREE_PLACES}$)[^\n.,]*[.,].*$", re.MULTILINE)
+_UNUSUAL = {
+    mark: re.compile(rf"^(?!{bare}$).*$", re.MULTILINE | re.ASCII) for mark, bare in BARE.items()
+}
 
 
 def holds_numbers(column: pd.Series) -> bool:
     """Tell whether a column is mostly numbers; codes such as ``01`` are not."""
-    cells = [cell for cell in column.unique()[:1000] if not is_missing(cell)]
+    sample = pd.concat([column.iloc[:1000], column.iloc[1000 :: len(column) // 1000 + 1]])
+    cells = [cell for cell in sample.unique() if not is_missing(cell)]
+    cells = cells or [cell for cell in column.unique()[:1000] if not is_missing(cell)]
     if any(re.fullmatch(r"0\d+", cell) for cell in cells):
         return False
     return sum(map(is_number, cells)) > len(cells) / 2
@@ -43,92 +36,107 @@ def holds_numbers(column: pd.Series) -> bool:
 
 def read_numbers(
     sheet: Sheet, columns: Sequence[str], decimal: str | None, notes: Notes
-) -> pd.DataFrame:
-    """Read columns as floats, with NaN for markers; one decimal mark holds for them all."""
-    cells = sheet.body[list(columns)]
-    codes, distinct = pd.factorize(cells.to_numpy().ravel())
-    mark = decimal or _decimal_mark(sheet, cells, distinct)
-    numbers = [_read(cell, mark) for cell in distinct]
-    if None in numbers:
-        cell = distinct[numbers.index(None)]
-        line, column = _find(cells, cell)
+) -> dict[str, FloatArray]:
+    """Read columns as floats, with NaN for markers."""
+    texts = {name: "\n".join(sheet.body[name].tolist()) for name in columns}
+    mark = decimal or _decimal_mark(sheet, texts)
+    unusual: dict[str, float | None] = {}
+    numbers = {name: _column(sheet.body[name], texts[name], mark, unusual) for name in columns}
+    if wrong := [cell for cell, number in unusual.items() if number is None]:
+        line, column = _find(sheet, columns, wrong[0])
+        markers = dict.fromkeys(wrong) if not re.search(r"\d", "".join(wrong)) else {}
         raise sheet.fault(
-            f"{quoted(cell)} in column {quoted(column)} is not a number with the decimal mark "
-            f"{mark!r}. Correct it, or empty the cell if the value is missing.",
+            f"{quoted(wrong[0])} in column {quoted(column)} is not a number with the decimal mark "
+            f"{mark!r}.",
+            "Correct it, or if it marks a missing value, say so with "
+            + option("labels", {wrong[0]: None})
+            + ".",
             line=line,
+            **({"labels": markers} if 0 < len(markers) < 10 else {}),
         )
-    notes += _remarks(sheet, cells, distinct)
-    values = np.array(numbers, dtype=np.float64)[codes].reshape(cells.shape)
-    return pd.DataFrame(values, index=cells.index, columns=cells.columns)
+    notes += _remarks(sheet, columns, list(unusual))
+    return numbers
 
 
-def _bare(cell: str) -> str:
-    unmarked = re.sub("[¹²³⁴⁵]+$", "", cell)
-    text = unicodedata.normalize("NFKC", unmarked).lower().replace("\u2212", "-")
-    return _FLAG.sub("", text)
+def _column(
+    column: pd.Series, text: str, mark: str, unusual: dict[str, float | None]
+) -> FloatArray:
+    """Read bare numbers all at once, and add each other cell to ``unusual``."""
+    cells = column.to_numpy()
+    if mark == "." and not text.encode().translate(None, b"0123456789.-\n"):
+        with suppress(ValueError):
+            return np.asarray(cells, dtype=np.float64)
+    others = dict.fromkeys(_UNUSUAL[mark].findall(text))
+    unusual |= {cell: read_number(cell, mark) for cell in others if cell not in unusual}
+    is_other = column.isin(others).to_numpy()
+    numbers = np.empty(len(cells))
+    numbers[is_other] = np.array([unusual[cell] for cell in cells[is_other]], dtype=np.float64)
+    separators = " '\u2019" + ",.".replace(mark, "")
+    digits = "\n".join(cells[~is_other].tolist())
+    for separator in separators:
+        digits = digits.replace(separator, "")
+    numbers[~is_other] = list(map(float, digits.replace(",", ".").split()))
+    return numbers
 
 
-def _marks(cell: str) -> str:
-    """Give the decimal marks with which a cell can be read."""
-    text = _bare(cell)
-    return "".join(mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(text))
-
-
-def _read(cell: str, mark: str) -> float | None:
-    if mark == "." and _PLAIN.fullmatch(cell):
-        return float(cell)
-    text = _bare(cell)
-    if not _GRAMMARS[mark].fullmatch(text):
-        return np.nan if is_missing(text) else None
-    number = float(re.sub(rf"[^-+\d{mark}einf]", "", text).replace(",", "."))
-    return number / 100 if text.endswith("%") else number
-
-
-def _decimal_mark(sheet: Sheet, cells: pd.DataFrame, distinct: Iterable[str]) -> str:
+def _decimal_mark(sheet: Sheet, texts: Mapping[str, str]) -> str:
     """Find the mark that some cell proves; ``1,234`` alone proves nothing."""
-    doubtful = []
-    for cell in distinct:
-        if "." in cell or "," in cell:
-            marks = _marks(cell)
-            if len(marks) == 1:
-                return marks
-            doubtful += [cell] * bool(marks)
-    if not doubtful or sheet.delimiter in (",", None):
+    marked = {name: text for name, text in texts.items() if "." in text or "," in text}
+    seen: dict[str, str] = {}
+    for text in marked.values():
+        for found in _MAY_PROVE.finditer(text):
+            if (
+                found[0] not in seen
+                and len(seen.setdefault(found[0], decimal_marks(found[0]))) == 1
+            ):
+                return seen[found[0]]
+    if sheet.delimiter in (",", None):
         return "."
+    flagged = [cell for cell, marks in seen.items() if marks]
+    doubtful = {name: _DOUBTFUL.findall(text) for name, text in marked.items()}
+    cells = [*(cell for column in doubtful.values() for cell in column), *flagged]
+    if not cells:
+        return "."
+    marks = set("".join(cells)) & set(".,")
+    beside = "\n".join(texts[name] for name in marked if doubtful[name] or flagged)
+    whole = re.findall(r"^[1-9]\d*$", beside, re.MULTILINE)
+    # Whoever writes 1.230 for 1.23 writes 12.000 for 12, so beside a bare 12 it is thousands.
+    if len(marks) == 1 and whole and max(map(len, whole)) < 4 and any(x[-1] == "0" for x in cells):
+        return "," if marks == {"."} else "."
     # Outside files with semicolons, a point in every number is a decimal point.
-    if sheet.delimiter != ";" and not any("," in cell for cell in doubtful):
-        columns = cells.loc[:, cells.isin(doubtful).any()]
-        if not any(cell.isdigit() and int(cell[:9]) for cell in pd.unique(columns.values.ravel())):
-            return "."
-    line, column = _find(cells, doubtful[0])
+    if sheet.delimiter != ";" and marks == {"."} and not whole:
+        return "."
+    line, column = _find(sheet, list(texts), cells[0])
     raise sheet.fault(
-        f"{quoted(doubtful[0])} in column {quoted(column)} could hold a decimal mark or a "
+        f"{quoted(cells[0])} in column {quoted(column)} could hold a decimal mark or a "
         f"thousands separator, and no other number tells which.",
         "Say " + option("decimal", ".") + " or " + option("decimal", ",") + ".",
         line=line,
     )
 
 
-def _find(cells: pd.DataFrame, cell: str) -> tuple[int, str]:
-    row, column = np.argwhere(cells.to_numpy() == cell)[0]
-    return cells.index[row], cells.columns[column]
+def _find(sheet: Sheet, columns: Sequence[str], cell: str) -> tuple[int, str]:
+    row, column = np.argwhere(sheet.body[list(columns)].to_numpy() == cell)[0]
+    return sheet.body.index[row], columns[column]
 
 
-def _remarks(sheet: Sheet, cells: pd.DataFrame, distinct: Sequence[str]) -> Notes:
+def _remarks(sheet: Sheet, columns: Sequence[str], unusual: Sequence[str]) -> Notes:
     """Say where a cell held more than the number that stands for it."""
     remarks: Notes = []
-    if dash := next((cell for cell in _DASHES if cell in distinct), None):
+    if dash := next((cell for cell in _DASHES if cell in unusual), None):
+        line = _find(sheet, columns, dash)[0]
+        zero = (
+            either(python="use .fillna(0), or ", command="") + "give " + option("labels", {dash: 0})
+        )
         remarks.append(
             (
-                f"{sheet.name}: read {dash!r} as missing, first on line {_find(cells, dash)[0]}.",
-                "If the provider means zero by it, "
-                + either(python="use .fillna(0).", command="write 0 in its place."),
+                f"{sheet.name}: read {dash!r} as missing, first on line {line}.",
+                "If the provider means zero by it, " + zero + ".",
             )
         )
-    unusual = (cell for cell in distinct if cell and not cell[-1].isdigit())
-    if flagged := [cell for cell in unusual if _FLAG.search(cell.lower())]:
+    if flagged := [cell for cell in unusual if is_flagged(cell)]:
         remarks.append(
             f"{sheet.name}: kept the numbers but not the flags of {some(flagged, 3)}; the first "
-            f"is on line {_find(cells, flagged[0])[0]}."
+            f"is on line {_find(sheet, columns, flagged[0])[0]}."
         )
     return remarks

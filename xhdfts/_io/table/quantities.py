@@ -1,47 +1,69 @@
 """Choosing the columns that hold a table's numbers, and naming their variables."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
-from xhdfts._errors import option
+from xhdfts._errors import InputError, option
 from xhdfts._io.grid.records import DIMS
-from xhdfts._io.report import quoted, some
+from xhdfts._io.options import Options
+from xhdfts._io.report import Notes, quoted, some
+from xhdfts._io.sheet.sheet import Sheet
 from xhdfts._io.spelling import names
-from xhdfts._io.spelling.labels import words
-from xhdfts._io.table.header import Heading, read_heading
+from xhdfts._io.spelling.contents import role_by_contents
+from xhdfts._io.spelling.headings import Heading, read_headings
+from xhdfts._io.spelling.scales import without_scale
+from xhdfts._io.spelling.text import without_numbers, words
 from xhdfts._io.table.numbers import holds_numbers
-from xhdfts._io.table.options import Options
-from xhdfts._io.table.sheet import Sheet
+from xhdfts._io.table.roles import PLURALS, ROLES
 from xhdfts._labels.messages import unknown
+
+_ACTUARIAL = {
+    "ax": "present value of a life annuity",
+    "Ax": "present value of a life insurance",
+    **{symbol: f"commutation function {symbol}" for symbol in ("Cx", "Dx", "Mx", "Nx")},
+}
 
 
 def value_columns(
-    sheet: Sheet, roles: Collection[str], taken: Collection[str], options: Options
+    sheet: Sheet, roles: Collection[str], taken: Collection[str], options: Options, notes: Notes
 ) -> dict[str, Heading]:
     """Find the columns of numbers, given the roles that have columns of their own."""
-    free = [name for name in sheet.body if name not in taken]
     chosen = {words(name) for name in options.values}
-    free = [name for name in free if name not in sheet.unnamed or words(name) in chosen]
-    headings = _read_headings(free, roles)
-    for role in {"time", "age"} - set(roles):
-        headings = _across(sheet, headings, role)
+    free = {
+        name: column.parts or ((name,) if not column.place else ())
+        for name, column in sheet.columns.items()
+        if name not in taken and (column.name or words(name) in chosen)
+    }
+    across = [role for role in ROLES if role not in roles]
+    headings = read_headings(free, across)
+    wide = {role: _across(headings, role) for role in ("time", "age") if role in across}
+    for columns in wide.values():
+        if columns:
+            headings = {name: h for name, h in headings.items() if name in columns}
+    fixed = {role: _caption(sheet, role, taken, notes) for role in wide if not wide[role]}
+    if "sex" in across and not any(heading.sex for heading in headings.values()):
+        fixed["sex"] = sheet.captions.get("sex", "")
     if asked := {name: head for name, head in headings.items() if is_asked(name, head, options)}:
-        return asked
-    if {"time", "age"} <= set(roles):
+        headings = asked
+    elif not any(wide.values()):
         headings = _measurements(sheet.body, headings)
     if not headings:
         raise sheet.fault(
             f"none of the columns {some(sheet.body, 40)} holds numbers to read.",
             "Name one with " + option("values", ...) + ".",
         )
-    return headings
+    return {name: replace(heading, **fixed) for name, heading in headings.items()}
 
 
 def is_asked(column: str, heading: Heading, options: Options) -> bool:
     """Tell whether ``values`` names a column, or the quantity in its heading."""
-    return any(words(name) in (words(column), words(heading.quantity)) for name in options.values)
+    spellings = (words(column), words(heading.quantity))
+    symbol = names.variable_name(heading.quantity)
+    return any(words(x) in spellings or x == symbol != names.VALUE for x in options.values)
 
 
 def name_variables(
@@ -51,7 +73,9 @@ def name_variables(
     aliases = {words(name): h.quantity for name, h in columns.items() if h.quantity != name}
     asked = {aliases.get(words(text), text): name for text, name in options.values.items()}
     given = _chosen(sheet, quantities, asked)
-    named = {text: given.get(text) or names.variable_name(text) for text in given or quantities}
+    named = {
+        text: given.get(text) or _name(sheet, text, quantities) for text in given or quantities
+    }
     counts = {"Dx": "deaths", "Ex": "exposure"}
     if counts.keys() <= named.keys() and not {"qx", "lx"} & set(named.values()):
         named |= {text: given.get(text) or name for text, name in counts.items()}
@@ -64,8 +88,10 @@ def name_variables(
     return variables
 
 
-def long_name(variable: str, quantity: str) -> str:
+def long_name(variable: str, quantity: str, quantities: Collection[str]) -> str:
     """Describe a variable, saying so where a population stands in for the exposure."""
+    if symbol := _actuarial(quantity, quantities):
+        return _ACTUARIAL[symbol]
     found = names.variable_name(quantity)
     if variable == "exposure" and found == "population_size":
         return "population, taken as exposure to risk"
@@ -82,45 +108,60 @@ def unused_name(name: str, heading: str, used: Collection[str]) -> str:
     return next(choice for choice in choices if choice and choice not in used)
 
 
-def _read_headings(columns: Iterable[str], roles: Collection[str]) -> dict[str, Heading]:
-    time, age = "time" not in roles, "age" not in roles
-    headings = {
-        name: read_heading(name, sex="sex" not in roles, time=time, age=age) for name in columns
-    }
-    # "Total" is a sex only beside a column of the same quantity for females or males.
-    by_sex = {h.quantity for h in headings.values() if h.sex in ("female", "male")}
-    return {
-        name: h if h.quantity in by_sex else read_heading(name, sex=False, time=time, age=age)
-        for name, h in headings.items()
-    }
+def _name(sheet: Sheet, quantity: str, quantities: Collection[str]) -> str:
+    """Name a quantity by its heading, or if that does not say, by a caption that does."""
+    name = _actuarial(quantity, quantities) or names.variable_name(quantity)
+    caption = without_scale(without_numbers(sheet.captions.get("measure", "")))
+    is_told = name == names.VALUE and names.is_known(caption)
+    return names.variable_name(caption) if is_told else name
 
 
-def _across(sheet: Sheet, headings: Mapping[str, Heading], role: str) -> dict[str, Heading]:
-    """Keep the columns of a wide table that are headed by a year, or by an age."""
+def _actuarial(quantity: str, quantities: Collection[str]) -> str | None:
+    """Give the symbol of a column that, beside ``D(x)`` and ``N(x)``, is not a life table's."""
+    symbols = {text: re.sub(r"[\W_]", "", text) for text in quantities}
+    is_actuarial = {"Dx", "Nx"} <= set(symbols.values()) and symbols[quantity] in _ACTUARIAL
+    return symbols[quantity] if is_actuarial and len(symbols) > 2 else None
+
+
+def _across(headings: Mapping[str, Heading], role: str) -> list[str]:
+    """List the columns of a wide table that are headed by a year, or by an age."""
     wide = {name: heading for name, heading in headings.items() if getattr(heading, role)}
-    counts = pd.Series([heading.quantity for heading in wide.values()], dtype=object).value_counts()
+    counts = Counter(heading.quantity for heading in wide.values())
     # A lone "Change since 2010" is a remark on the table, not one of its years.
-    wide = {
-        name: heading
+    return [
+        name
         for name, heading in wide.items()
-        if not heading.quantity
-        or counts[heading.quantity] > 1
-        or names.variable_name(heading.quantity) in names.LONG_NAMES
-    }
-    if not wide:
-        raise missing_role(sheet, role)
-    return wide
+        if not heading.quantity or counts[heading.quantity] > 1 or names.is_known(heading.quantity)
+    ]
 
 
-def missing_role(sheet: Sheet, role: str) -> ValueError:
-    """Make the error for a table whose years or ages cannot be found."""
+def _caption(sheet: Sheet, role: str, taken: Collection[str], notes: Notes) -> str:
+    """Give the one year or age of a table that has none down or across it."""
+    if role in sheet.captions:
+        return sheet.captions[role]
+    free = [name for name in sheet.body if name not in taken]
+    counts = {name: sheet.body[name].value_counts().iloc[:500].to_dict() for name in free[:60]}
+    fitting = [x for x in counts if not names.is_known(x) and role_by_contents(counts[x]) == role]
+    if role == "time" and sheet.title_year and not fitting and taken:
+        notes.append(f"{sheet.name}: took the time {sheet.title_year!r} from the title.")
+        return sheet.title_year
+    raise _missing_role(sheet, role, fitting)
+
+
+def _missing_role(sheet: Sheet, role: str, fitting: list[str]) -> InputError:
     for name in sheet.body:
-        if names.rank(name, role) and (sheet.body[name] == "").all():
-            return sheet.fault(f"the column {quoted(name)} is empty. Is the file cut short?")
+        if names.role_of(name) in ("time", "age") and (sheet.body[name] == "").all():
+            return sheet.fault(f"the column {quoted(name)} is empty.", "Is the file cut short?")
     return sheet.fault(
-        f"cannot tell which of the columns {some(sheet.body, 40)} holds the "
-        f"{'years' if role == 'time' else 'ages'}.",
-        "Name it with " + option(role, ...) + ".",
+        f"cannot tell which of the columns {some(sheet.body, 40)} holds the {PLURALS[role]}.",
+        "Name it with "
+        + option(role, ...)
+        + ". If they run across the top, say what the headings mean with "
+        + option("labels", ...)
+        + "; if the header is another line, give its number with "
+        + option("header", ...)
+        + ".",
+        **({role: fitting[0]} if fitting else {}),
     )
 
 
@@ -128,11 +169,18 @@ def _measurements(data: pd.DataFrame, headings: Mapping[str, Heading]) -> dict[s
     """Keep the columns of a long table that hold measurements, not codes or remarks."""
     variables = {name: names.variable_name(heading.quantity) for name, heading in headings.items()}
     known = {name for name in headings if variables[name] in (*names.LONG_NAMES, names.VALUE)}
+    # An export with codes and labels has an empty twin of its column of values.
+    known = {x for x in known if variables[x] != names.VALUE or any(data[x].to_numpy())} or known
     # Beside a column called "value", other numbers are about that value.
     if not any(variables[name] == names.VALUE and not headings[name].sex for name in known):
-        others = (name for name in headings if name not in known and not names.is_descriptive(name))
+        others = (name for name in headings if name not in known and _may_measure(name))
         known |= {name for name in others if holds_numbers(data[name])}
     return {name: heading for name, heading in headings.items() if name in known}
+
+
+def _may_measure(name: str) -> bool:
+    """Tell whether a column that is not used for labels may be one of measurements."""
+    return not names.is_descriptive(name) or names.axis_name(name) not in (None, names.BIRTH_YEAR)
 
 
 def _may_name(quantity: str, name: str) -> bool:
@@ -147,9 +195,12 @@ def _chosen(
     """Match what ``values`` asks for with the quantities of the table."""
     chosen = {}
     for asked, name in values.items():
-        alike = [text for text in quantities if words(text) == words(asked)]
+        alike = [text for text in quantities if names.variable_name(text) == asked]
+        alike = [text for text in quantities if words(text) == words(asked)] or alike
         if alike:
             chosen[asked if asked in alike else alike[0]] = name
+        elif len(values) == len(quantities) == 1 and asked == names.VALUE:
+            chosen[quantities[0]] = name or asked
         elif (
             len(values) == len(quantities) == 1 and name is None and _may_name(quantities[0], asked)
         ):

@@ -1,3 +1,0 @@
-"""Moved to ``files``."""
-
-from xhdfts._io.files.sources import existing as existing

@@ -1,0 +1,88 @@
+"""A table's labels of time: which cover only a part of a year, and whether they are dates."""
+
+import re
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from xhdfts._errors import Text, either, option
+from xhdfts._io.report import Notes, counted, left_out, quoted, some
+from xhdfts._io.sheet.sheet import Sheet
+from xhdfts._io.spelling import names
+from xhdfts._io.spelling.headings import Heading
+from xhdfts._io.spelling.text import without_footnote
+from xhdfts._io.spelling.times import YEAR_IN_TEXT, is_partial, moments, read_date, year_of
+
+
+def without_partial_rows(sheet: Sheet, column: str, notes: Notes) -> Sheet:
+    """Leave out the rows of years that are marked as partial, in any column of years."""
+    for name in dict.fromkeys([column, *(x for x in sheet.body if names.rank(x, "time"))]):
+        if partial := _partial(sheet, sheet.body[name].unique()):
+            rows = sheet.body[name].isin(partial)
+            reason = f"for only a part of a year ({some(partial)})"
+            notes.append((left_out(sheet.name, sheet.body.index[rows], reason), _keep(partial[0])))
+            sheet = sheet.with_rows(~rows)
+    return sheet
+
+
+def partial_columns(sheet: Sheet, headings: Mapping[str, Heading], notes: Notes) -> list[str]:
+    """Find and report the columns of years that are marked as partial."""
+    partial = _partial(sheet, {heading.time for heading in headings.values() if heading.time})
+    columns = [name for name, heading in headings.items() if heading.time in partial]
+    if columns:
+        count = counted(len(columns), "column")
+        left = f"{sheet.name}: left out {count} for only a part of a year: {some(columns)}."
+        notes.append((left, _keep(partial[0])))
+    return columns
+
+
+def read_times(sheet: Sheet, labels: Collection[str], owners: pd.DataFrame | None) -> pd.Series:
+    """Give each label its year, or its date if any population has several within a year.
+
+    ``owners`` has the ``population`` and the ``time`` label of each row, unless times run across.
+    """
+    years = pd.Series({label: _year(label) for label in labels}, dtype=np.int64)
+    dates = {label: date for label in labels if (date := read_date(label))}
+    if years[list({date: label for label, date in dates.items()}.values())].is_unique:
+        return years
+    if owners is not None:
+        pairs = owners.drop_duplicates().astype(object)
+        if not pairs.assign(time=pairs["time"].map(years)).duplicated().any():
+            return years
+    if plain := [label for label in labels if label not in dates]:
+        raise sheet.fault(
+            f"{quoted(plain[0])} is no date, but other times are, such as {some(dates, 2)}.",
+            "Leave out one kind, as with " + option("labels", {plain[0]: None}) + ".",
+            labels=dict.fromkeys(plain),
+        )
+    readings = moments(dates.values())
+    if len(readings) != 1:
+        raise sheet.fault(
+            f"the dates {some(dates, 3)} do not show whether the day or the month comes first.",
+            "Write them as in 2024-12-31"
+            + either(python=", or give a DataFrame in which pandas has parsed them.", command="."),
+        )
+    return pd.Series(np.array(readings[0], dtype="datetime64[s]"), index=list(dates))
+
+
+def _year(label: str) -> int:
+    year = year_of(label)
+    return int(YEAR_IN_TEXT.findall(label)[0][:4]) if year is None else year
+
+
+def _partial(sheet: Sheet, labels: Collection[str]) -> list[str]:
+    """Find the labels that say so, or whose mark leads to a note that does; all alike are none."""
+    notes = [line for line in (*sheet.titles, *sheet.foot) if is_partial(line)]
+    dated = [label for label in labels if YEAR_IN_TEXT.search(label)]
+    partial = []
+    for label in dated:
+        mark = re.escape(label.removeprefix(without_footnote(label)).strip())
+        if is_partial(label) or (mark and any(re.match(rf"{mark}(?!\*)", x) for x in notes)):
+            partial.append(label)
+    return sorted(partial) if len(partial) < len(dated) else []
+
+
+def _keep(label: str) -> Text:
+    year = YEAR_IN_TEXT.findall(label)[0]
+    return "To keep it all the same, give " + option("labels", {label: year}) + "."
