@@ -88,6 +88,15 @@ def test_recent_shocks_are_named_with_the_flag_that_leaves_them_out(succeed, str
     assert "shock" not in succeed(f"{line} --years :2014").err
 
 
+@pytest.mark.parametrize("flags", ["", "--exclude 3"])
+def test_odd_labels_do_not_stop_a_forecast_that_looks_for_shocks(succeed, curves, flags):
+    curves.drop_vars("time").to_netcdf("bare.nc")
+    curves.assign_coords(time=np.arange(16)).rename(age="size").to_netcdf("sized.nc")
+    succeed(f"forecast bare.nc {QUICK} {flags} -o bare.out.nc")
+    succeed(f"forecast sized.nc --age size {QUICK} {flags} -o out.nc")
+    np.testing.assert_allclose(*(xr.load_dataset(x)["forecast"] for x in ("bare.out.nc", "out.nc")))
+
+
 @pytest.mark.parametrize("calendar", ["standard", "noleap"])
 @pytest.mark.parametrize(
     ("flag", "positions"),

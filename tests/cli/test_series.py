@@ -37,6 +37,7 @@ def test_a_series_comes_back_on_its_own_stamps(succeed, grid):
         == "transverse_mercator"
     )
     assert "_FillValue" not in saved["x"].encoding
+    assert "crs" not in saved["upper"].encoding.get("coordinates", "")
 
 
 def test_a_saved_model_and_a_folded_file_are_unfolded_too(succeed, grid):

@@ -72,8 +72,8 @@ def _about(sheet: Any, table: Tidy, attrs: Mapping[Hashable, Any]) -> None:
             _append(sheet, [name, line], wrap=True)
     _append(sheet, [])
     _append(sheet, ["Column", "Meaning", "Units"], bold=True)
-    for name, own in table.columns.items():
-        _append(sheet, [str(name), str(own.get("long_name", "")), _units(own)], wrap=True)
+    for heading, own in table.columns.items():
+        _append(sheet, [str(heading), str(own.get("long_name", "")), _units(own)], wrap=True)
 
 
 def _heading(name: Hashable, attrs: Mapping[Hashable, Any]) -> str:

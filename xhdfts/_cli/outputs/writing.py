@@ -51,7 +51,7 @@ def _netcdf(result: xr.Dataset, path: Path) -> None:
 
 
 def _zarr(result: xr.Dataset, path: Path) -> None:
-    result = result.drop_encoding()
+    result = conforming(result.drop_encoding())
     for variable in result.variables.values():
         if variable.chunks:
             variable.data = variable.data.rechunk(variable.data.chunksize)

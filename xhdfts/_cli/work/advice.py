@@ -1,10 +1,13 @@
 """What a user who has just fitted a model should know about it."""
 
+import contextlib
+
 import xarray as xr
 
 from xhdfts._cli.inputs.preparing import Curves
 from xhdfts._engine.progress import progress
 from xhdfts._engine.running import computed
+from xhdfts._errors import InputError
 from xhdfts._io.report import counted
 from xhdfts._labels.cells import first_cell
 from xhdfts._labels.messages import show
@@ -25,7 +28,9 @@ def advise(curves: Curves, model: xr.Dataset) -> None:
     if request.quiet:
         return
     if model.attrs.get("exclude") != "shocks" and not folded_dims(curves.data):
-        _name_shocks(curves, excluded)
+        # Data that can be fitted but not searched, as along a dimension "size", get no advice.
+        with contextlib.suppress(InputError):
+            _name_shocks(curves, excluded)
     if curves.is_mortality and model.attrs["method"] != "coherent":
         request.say(
             "For death rates, --method coherent is usually more accurate, above all far ahead and "

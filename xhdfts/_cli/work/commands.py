@@ -43,7 +43,7 @@ def _process(request: Request) -> None:
     with ExitStack() as files, joined(request):
         result = _WORK[request.command](read(request, files), request)
         if destination is not None:
-            write(_with_history(_with_long_names(result), request), destination)
+            write(_with_history(result, request), destination)
             if destination.path is not None:
                 request.say(f"Wrote {destination.name}.")
         if request.command in ("fit", "backtest") and request.output != "-":
@@ -85,14 +85,6 @@ def _check_options(request: Request) -> None:
         # A saved model's method, which decides the choice of intervals, is not known yet.
         intervals = task.get("intervals") if "method" in fitting else None
         make_intervals(intervals, method, task.get("n_samples", 1), task.get("seed", 0))
-
-
-def _with_long_names(result: xr.Dataset) -> xr.Dataset:
-    """Name the coordinates that came without a description, as CF asks."""
-    bare = [key for key, x in result.coords.items() if "long_name" not in x.attrs]
-    return result.assign_coords(
-        {x: result[x].assign_attrs(long_name=str(x)).variable for x in bare}
-    )
 
 
 def _with_history(result: xr.Dataset, request: Request) -> xr.Dataset:

@@ -10,6 +10,7 @@ from xhdfts._cli.request import Flags, Request, refuse_flags
 from xhdfts._cli.work.advice import advise
 from xhdfts._cli.work.quantities import Quantity, by_column, quantity_for
 from xhdfts._engine.progress import progress
+from xhdfts._labels.conventions import conforming
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import show
 from xhdfts._methods import METHODS
@@ -36,7 +37,7 @@ def forecast(found: Input, request: Request) -> xr.Dataset:
         curves = _curves(found, request)
         quantity = _quantity(curves)
         model = _fitted(curves)
-    options = request.task | ({"of": quantity} if quantity else {})
+    options = request.task | ({"of": _argument(quantity, request)} if quantity else {})
     with readable(request.source), progress("Forecasting"):
         future: xr.Dataset = model.hdfts.forecast(**options)
     future = future.hdfts.unfold() if folded_dims(future) else future
@@ -63,11 +64,12 @@ def backtest(found: Input, request: Request) -> xr.Dataset:
         if against == "raw" and curves.are_counts and not any(x and x.uses_counts for x in methods):
             curves.smooth_rates()
     quantity = _quantity(curves)
-    options["score"] = quantity or options.get("score", "units")
+    score = quantity or options.get("score", "units")
+    options["score"] = _argument(quantity, request) if quantity else score
     scores: xr.Dataset = curves.data.hdfts.backtest(**curves.keywords, **options)
     request.say(
         f"Scored up to {scores.sizes.get('horizon', 1)} ahead, from a first window of "
-        f"{scores.attrs['initial']} times. {_scored_on(curves, options['score'])}"
+        f"{scores.attrs['initial']} times. {_scored_on(curves, score)}"
     )
     return _with_notes(scores, curves)
 
@@ -88,7 +90,7 @@ def derive(found: Input, request: Request) -> xr.Dataset:
         "table", curves.dims.attrs | {"quantity": str(quantity)}, curves.data
     )
     request.say(f"Worked out {quantity} for {_span(result)}.")
-    return _with_notes(result, curves)
+    return _with_notes(conforming(result, curves.dims), curves)
 
 
 def _curves(found: Input, request: Request) -> Curves:
@@ -103,6 +105,12 @@ def _curves(found: Input, request: Request) -> Curves:
 
 def _quantity(curves: Curves) -> Quantity:
     return quantity_for(curves.request, curves.data, curves.name, curves.dims, curves.exposure)
+
+
+def _argument(quantity: Quantity, request: Request) -> Quantity | str:
+    """Ask for plain life expectancy by name, for which the library has a faster way."""
+    is_plain = request.deriving.keys() <= {"of"} and not quantity.from_logs
+    return "life_expectancy" if is_plain and quantity.verb == "life_expectancy" else quantity
 
 
 def _fitting(curves: Curves) -> Flags:
