@@ -22,6 +22,7 @@ def test_each_object_has_a_natural_picture(rates, model, future, scores):
         (rates, "Curves by time"),
         (counts, "Curves by time"),
         (rates.sel(age=20), "Values by time"),
+        (rates.sel(age=20, drop=True).rename(population="zone"), "Values by time"),
         (model, "Residuals (hdfts)"),
         (future, "Forecast (hdfts)"),
         (model.hdfts.sample(2, n_samples=20), "Simulated futures"),

@@ -25,6 +25,6 @@ def natural_plot(
         return "improvement"
     if kind == "forecast":
         return "fan" if obj.sizes.get(time, 1) > 1 else "forecast"
-    # A further dimension may be the ages under another name, which the rainbow asks for.
-    no_ages = age in obj.coords or set(obj.dims) <= {time, "population", "sex"}
+    # Of two further dimensions, one may be the ages under another name, which the rainbow asks for.
+    no_ages = age in obj.coords or len(set(obj.dims) - {time, "sex"}) < 2
     return "samples" if age not in obj.dims and no_ages else "rainbow"
