@@ -24,7 +24,7 @@ from scaling import GB, run
 import xhdfts
 
 YEARS, AGES, HORIZON = np.arange(1970, 2020), np.arange(96), 30
-WRITTEN_AT_ONCE = 100
+CHUNK = 100
 
 
 def _counties(numbers: np.ndarray) -> np.ndarray:
@@ -45,7 +45,7 @@ def _counties(numbers: np.ndarray) -> np.ndarray:
 
 
 def write_counts(path: Path, count: int) -> None:
-    numbers = dask.array.arange(count, chunks=WRITTEN_AT_ONCE)
+    numbers = dask.array.arange(count, chunks=CHUNK)
     chunks = (2, 2, numbers.chunks[0], len(YEARS), len(AGES))
     meta = np.empty((0,) * 5)
     both = numbers.map_blocks(_counties, new_axis=[0, 1, 3, 4], chunks=chunks, meta=meta)
@@ -54,9 +54,9 @@ def write_counts(path: Path, count: int) -> None:
     xr.Dataset(variables, coords, {"open_age": f"{AGES[-1]}+"}).to_netcdf(path)
 
 
-def project(path: Path, output: str = "life.nc") -> dict[str, float]:
+def project(path: Path, output: str = "life.nc", chunks: dict | None = None) -> dict[str, float]:
     start = time.perf_counter()
-    with xr.open_dataset(path) as counts:
+    with xr.open_dataset(path, chunks=chunks) as counts:
         model = counts.hdfts.fit(method="coherent")
         fitted = time.perf_counter()
         life = model.hdfts.forecast(HORIZON, of="life_expectancy")
@@ -85,7 +85,7 @@ def on_a_cluster(path: Path, output: str, kill_after: float | None = None) -> di
 
         threading.Thread(target=watch).start()
         try:
-            figures = project(path, output)
+            figures = project(path, output, {"population": CHUNK})
         finally:
             done.set()
         killed = len(before - set(client.run(os.getpid).values()))

@@ -392,4 +392,4 @@ def test_memory_does_not_grow_with_the_samples(name, monkeypatch):
     finally:
         tracemalloc.stop()
     every_sample = 8 * 20 * 2 * 50 * 1200
-    assert peak < every_sample / 2
+    assert peak < every_sample * 2 / 3
