@@ -19,7 +19,7 @@ import xhdfts
 
 LEVELS = (80, 95)
 SEXES = ("female", "male")
-RIVALS = ["naive", "drift", "lee-carter"]
+RIVALS = ["coherent", "naive", "drift", "lee-carter"]
 WITH_INTERVALS = {
     "ensemble": {},
     "hdfts": {},
