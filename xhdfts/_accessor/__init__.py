@@ -20,3 +20,14 @@ class HdftsAccessor(
     DataVerbs, EvaluationVerbs, ModelVerbs, MortalityVerbs, ShockVerbs, SeriesVerbs, PlotVerbs
 ):
     """Forecasts for many related series of curves. Keeps no state, never changes its object."""
+
+
+class _Uncached:
+    """Makes the accessor anew each time: xarray's cache is a cycle, which keeps arrays alive."""
+
+    def __get__(self, obj: xr.Dataset | xr.DataArray | None, owner: type) -> object:
+        return HdftsAccessor if obj is None else HdftsAccessor(obj)
+
+
+for _container in (xr.Dataset, xr.DataArray):
+    setattr(_container, "hdfts", _Uncached())  # noqa: B010

@@ -19,10 +19,15 @@ KIND = "xhdfts_result"
 # In a file of format 1, attributes of these names are the user's own.
 SINCE_FORMAT_2 = (
     *("season", "tie", "missing", "exclude", "recovery", "from_counts", "lone_population"),
-    *("jump_off", "of", "score", "observed_min", "observed_max"),
+    *("jump_off", "of", "score", "n_origins", "observed_min", "observed_max"),
 )
 LATER_ATTRS = ("variable", "intervals", "n_samples", "seed", *SINCE_FORMAT_2)
-MAKERS = {"model": "fit()", "forecast": "forecast()", "backtest": "backtest()"}
+MAKERS = {
+    "model": "fit()",
+    "forecast": "forecast()",
+    "backtest": "backtest()",
+    "shocks": "find_shocks()",
+}
 
 
 def result_attrs(

@@ -81,7 +81,8 @@ def _rules(model: StoredModel) -> list[_Rule]:
     lowest, highest = extent
     looks_so = model.dims.age == "age" and 0 <= MORTALITY_SPAN * lowest < highest < 10
     rules = []
-    if not is_log and (lowest > 0 or (lowest == 0 and (kind or looks_so))):
+    are_rates = kind or looks_so or (lowest > 0 and (highest <= 1 or "rate" in str(observed.name)))
+    if not is_log and lowest >= 0 and are_rates:
         zeros = "" if lowest > 0 else ", after smoothing the zeros away"
         remedy = "If they cannot be, fit with " + option("transform", "log") + f"{zeros}."
         rules.append(_Rule(0, np.inf, "negative, though no observed one is", remedy))

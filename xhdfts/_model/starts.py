@@ -52,7 +52,13 @@ def with_excess(
         given = [
             x[window.group] for x in (panel.inputs.values, panel.inputs.excluded, panel.included)
         ]
-        last = view.filled(window).map(_last_excluded, *given, start=window.start, log=panel.log, settled=panel.settled(window).length)
+        last = view.filled(window).map(
+            _last_excluded,
+            *given,
+            start=window.start,
+            log=panel.log,
+            settled=panel.settled(window).length,
+        )
         excess = fit.map(_excess, view.curves(window), last, method=method)
         result.append(fit.adding("excess", excess))
     return result
@@ -96,7 +102,9 @@ def _last_excluded(
     for step in range(last):
         searching = searching[np.isnan(values[searching, last - step]).all(axis=1)]
         since[searching] += 1
-    rows = np.flatnonzero(excluded[np.arange(len(values)), last - since] | (last - since >= settled))
+    rows = np.flatnonzero(
+        excluded[np.arange(len(values)), last - since] | (last - since >= settled)
+    )
     curves = values[rows, last - since[rows]].astype(np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):
         distance = (np.log(curves) if log else curves) - filled[rows, last - since[rows]]
