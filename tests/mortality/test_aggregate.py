@@ -70,6 +70,13 @@ def test_missing_members_and_empty_groups():
     np.testing.assert_allclose(rates.hdfts.aggregate(weights=weights), [np.nan, 0.2, 0.2])
 
 
+def test_a_rate_with_no_weight_is_reported(counts, rates):
+    weights = counts["exposure"].where((counts["population"] != "Elm") | (counts["time"] > 1976))
+    with pytest.warns(UserWarning, match=r"192 values with a missing .*'Elm', time=1976"):
+        nation = rates.hdfts.aggregate(weights=weights)
+    assert (nation.isnull() == (nation["time"] == 1976)).all()
+
+
 def test_chunks_change_nothing_and_nothing_is_computed_early(counts, rates, tmp_path):
     data = counts.assign(rate=rates)
     lazy = data.assign({k: x.variable.chunk({"population": 2, "time": 5}) for k, x in data.items()})

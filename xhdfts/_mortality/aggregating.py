@@ -16,7 +16,7 @@ from xhdfts._mortality.arranging import Data, finished, like_input, named_dim, p
 from xhdfts._mortality.guards import guarded
 from xhdfts._mortality.inputs import COUNT_RULES, RATE_RULES, observed_rates, pick_rates
 from xhdfts._mortality.summing import COUNT_NAMES, sort_variables, without_others
-from xhdfts._mortality.weights import weights_on
+from xhdfts._mortality.weights import warn_if_unweighed, weights_on
 from xhdfts._types import IntArray
 
 By = Hashable | xr.DataArray | Mapping[Any, Any] | None
@@ -116,7 +116,8 @@ def aggregate(
     def mean(rates: xr.DataArray) -> xr.Variable:
         given = data if weights is None and isinstance(data, xr.Dataset) else weights
         shares = weights_on(rates.assign_attrs(data.attrs), given, members, time, age)
-        rates = guarded(rates, age if age in rates.dims else rates.dims[-1], RATE_RULES)
+        along = age if age in rates.dims else rates.dims[-1]
+        rates = warn_if_unweighed(guarded(rates, along, RATE_RULES), shares, along)
         return groups.like(groups.means(rates.variable, shares), rates)
 
     result: Data
@@ -211,23 +212,14 @@ def _keys(data: Data, by: By, members: list[Hashable]) -> xr.DataArray:
 
 
 def _with_population(result: Data, groups: _Groups) -> Data:
-    """Record the groups as the populations, wherever the old ones were named."""
-    holders = [result, *(result.data_vars.values() if isinstance(result, xr.Dataset) else ())]
-    for holder in holders:
-        old = [key for key, x in holder.attrs.items() if _names_member(key, x, groups)]
-        others = [x for key, x in holder.attrs.items() if _is_role(key) and key not in old]
-        names = [*(() if groups.labels is None else groups.labels.dims), *others]
-        if old or (holder is result and not others and names not in ([], ["population"])):
-            for key in [*filter(_is_role, holder.attrs)] if names else ():
+    """Record the groups as the populations, so that the next verb or fit finds them."""
+    new = () if groups.labels is None else groups.labels.dims
+    for holder in (result, *getattr(result, "data_vars", {}).values()):
+        keys = [key for key in holder.attrs if str(key).startswith("population_dim")]
+        names = [*new, *(holder.attrs[x] for x in keys if holder.attrs[x] not in groups.sizes)]
+        if names and (keys or (holder is result and names != ["population"])):
+            for key in keys:
                 del holder.attrs[key]
             for number, name in enumerate(names, 1):
                 holder.attrs["population_dim" + f"_{number}" * (number > 1)] = str(name)
     return result
-
-
-def _is_role(key: Hashable) -> bool:
-    return str(key).startswith("population_dim")
-
-
-def _names_member(key: Hashable, value: object, groups: _Groups) -> bool:
-    return _is_role(key) and value in groups.sizes

@@ -62,6 +62,19 @@ def weights_on(
     return weights.variable.astype(np.float64, copy=False)
 
 
+def warn_if_unweighed(rates: xr.DataArray, weights: xr.Variable, age: Hashable) -> xr.DataArray:
+    """Report the rates that have no weight, since their groups come out missing."""
+    if weights.chunks is None and not np.isnan(weights.values).any():
+        return rates
+    rule = Rule(
+        lambda values, shares: np.isnan(shares) & ~np.isnan(values),
+        "value{s} with a missing (NaN) weight, so that the group is missing too",
+        "Fill in the weights; one of zero leaves the population out.",
+        only_warns=True,
+    )
+    return guarded(rates, age, [rule], xr.DataArray(weights.set_dims(rates.sizes)))
+
+
 def _last_known(weights: FloatArray) -> FloatArray:
     """Fill each NaN of (..., time) with the last value before it."""
     known = np.where(np.isnan(weights), 0, np.arange(weights.shape[-1]))

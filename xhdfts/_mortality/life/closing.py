@@ -39,7 +39,7 @@ def extend_ages(data: Data, oldest: float, variable: Hashable | None, age: Hasha
     if "exposure" in getattr(data, "data_vars", ()) and age in data["exposure"].dims:
         exposure = checked_count(arranged(data["exposure"], age), "exposure", age)
         if set(exposure.dims) <= set(rates.dims):
-            arrays = list(xr.unify_chunks(*arrays, whole_along(exposure, [age])))
+            arrays = list(xr.unify_chunks(arrays[0], whole_along(exposure, [age])))
     labels = np.arange(int(ages[0]), int(oldest) + 1)
     values = xr.apply_ufunc(
         partial(extend, ages=ages, oldest=int(oldest)),
