@@ -178,6 +178,16 @@ def test_wide_table_of_rates(succeed, curves):
     assert_saved("out.nc", quick(rates, transform="log"))
 
 
+def test_a_header_and_labels_that_are_given(succeed, refuse, curves):
+    table = curves.to_dataframe().reset_index().astype({"age": str})
+    text = table.replace({"age": {"0": "Tiddlers"}}).to_csv(index=False)
+    Path("table.csv").write_text(f"Heat by place\n\n{text}a,2000,Wrigglers,1.0\n")
+    line = f"forecast table.csv {QUICK} -o out.nc"
+    assert "--labels" in refuse(line)
+    succeed(f"{line} --header 3 --labels Tiddlers=0 --labels Wrigglers=")
+    assert_saved("out.nc", quick(curves))
+
+
 def test_warnings_are_plain_lines(succeed, curves):
     text = curves.to_dataframe().to_csv()
     Path("table.csv").write_text(f"{text}a,2000,Not stated,1.0\n")
