@@ -251,7 +251,7 @@ def test_bad_input(refuse, curves, arguments, message):
         ("data/uk_temperature.nc", "--age month", 2021),
         ("files/hmd", "--level none", 2020),
         ("files/usmdb", "--level none", 2018),
-        ("files/tables/cdc_wonder.txt", "--ages 0:80", 2023),
+        ("files/tables/cdc_wonder.txt", "--ages 0:80", 2022),
         ("files/tables/wpp2019_mxF.txt", "--rate value --years :2015 --level none", 2020),
     ],
 )

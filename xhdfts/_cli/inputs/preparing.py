@@ -217,7 +217,7 @@ def _prepare_other(curves: Curves, *, rough: bool) -> None:
         curves.note(f"Smoothed {name!r} over {age}.")
     elif curves.transform is None:
         curves.note(f"Took {name!r} as it is, without smoothing or logarithms.")
-    if name == "value" and not flags:
+    if name == "value" and not flags and curves.data[curves.dims.time].dtype.kind != "M":
         curves.request.say("If these are death rates, say so with --rate value.")
 
 
