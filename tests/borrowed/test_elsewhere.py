@@ -38,7 +38,7 @@ def test_private_names_are_used_only_in_their_own_folder():
     trees = {path: ast.parse(path.read_bytes()) for path in PACKAGE.rglob("*.py")}
     ours = PYTHONS_OWN.union(
         (path.stem for path in PACKAGE.iterdir()),
-        *(defined(tree) for path, tree in trees.items() if path.parent.name != "_borrowed")
+        *(defined(tree) for path, tree in trees.items() if path.parent.name != "_borrowed"),
     )
     uses = {path: set(private_uses(tree, ours)) for path, tree in trees.items()}
     assert any(names for path, names in uses.items() if path.parent.name == "_borrowed")
