@@ -61,9 +61,15 @@ nav:
   - Reference:
       - The interface: interface.md
       - Conventions: reference/conventions.md
+      - The methods: reference/methods.md
       - The paper's method: method.md
       - Automatic ARIMA: arima.md
+      - Intervals: reference/intervals.md
+      - Derived quantities: reference/derived.md
       - How shocks are found: reference/shocks.md
+      - Smoothing: reference/smoothing.md
+      - Life tables and annuities: reference/life-tables.md
+      - Folding, seasons and CF: reference/folding.md
       - The file format: file-format.md
       - Validation: validation.md
   - Contributing: contributing.md
