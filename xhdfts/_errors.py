@@ -102,11 +102,23 @@ class InputWarning(Explained, UserWarning):
 
 def warn(fault: Words, remedy: Words = "") -> None:
     """Warn, on the first line outside this package."""
+    if _on_a_worker():
+        sys.modules["distributed"].warn(InputWarning(fault, remedy))
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and (frame.f_code.co_filename.startswith(_PACKAGE) or _is_contextlib(frame)):
         frame, level = frame.f_back, level + 1
     warnings.warn(InputWarning(fault, remedy), stacklevel=level)
+
+
+def _on_a_worker() -> bool:
+    """Tell whether this is a cluster's task, whose warnings must be sent to the client."""
+    try:
+        sys.modules["distributed"].get_worker()
+    except (KeyError, AttributeError, ValueError):
+        return False
+    return True
 
 
 def _is_contextlib(frame: FrameType) -> bool:

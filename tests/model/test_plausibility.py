@@ -32,6 +32,13 @@ def test_positive_data_with_negative_forecasts(lazy, verb):
     assert (ahead(data, transform="log").forecast > 0).all()
 
 
+def test_a_lazy_point_forecast_warns_once_when_it_is_computed():
+    future = ahead(rates().chunk(population=1))
+    with pytest.warns(UserWarning, match='in one chunk are negative.*transform="log"') as got:
+        future.compute(scheduler="sync")
+    assert len(got) == 1
+
+
 def test_a_saved_model_without_its_data_still_warns(tmp_path):
     model = reopened(rates().hdfts.fit(method="drift").drop_vars("observed"), tmp_path / "m.nc")
     with pytest.warns(UserWarning, match="negative"):

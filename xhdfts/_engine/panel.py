@@ -1,5 +1,6 @@
 """The curves that methods are fitted to: clean, on the fitting scale, and in chunks."""
 
+import copy
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -100,11 +101,22 @@ class Panel:
         self.alongside: list[Chunks[Any]] = []
         self._cache: dict[Hashable, Any] = {}
         self._kept_sizes: list[int] = []
+        self._pool: Panel | None = None
 
     @property
     def whole(self) -> list[Window]:
         """A window over all the times of each group."""
         return [Window(group, 0, self.n_times) for group in range(len(self.included))]
+
+    @property
+    def pool(self) -> "Panel":
+        """The populations from which a method may take what all share: a sample, or this panel."""
+        return self._pool or self
+
+    @property
+    def is_nested(self) -> bool:
+        """Whether a window's curves are the start of those of any longer window."""
+        return self.cycle == 1 and not self.has_gaps
 
     @property
     def has_counts(self) -> bool:
@@ -124,6 +136,12 @@ class Panel:
             return []
         excluded = [self.select(x, group) for group, x in enumerate(marks)]
         return surveyed(self._observed, excluded)
+
+    def pooled_by(self, sample: "Panel") -> "Panel":
+        """Give a twin whose fits are its own, and take what is shared from a sample."""
+        twin = copy.copy(self)
+        twin.surveys, twin._pool, twin._cache = self.surveys, sample, {}
+        return twin
 
     def cached(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Make something once for all the origins and methods of a call; lead the key by a name."""
@@ -212,7 +230,7 @@ class Panel:
 
     def mean_curves(self, windows: Sequence[Window]) -> list[FloatArray]:
         """Give each window's mean (time, age) of ``curves`` over the populations seen in it."""
-        if self.has_gaps or self.cycle > 1:
+        if not self.is_nested:
             return self.cached_each("means", windows, self._means)
         whole = self.cached_each("means", self.whole, self._means)
         return [whole[window.group][window.start : window.stop] for window in windows]

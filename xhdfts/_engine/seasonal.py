@@ -18,6 +18,8 @@ class WithoutSeason(Panel):
         # The data, the masks and the room for refits stay shared.
         vars(self).update(vars(panel), surveys=panel.surveys)
         self.cycle, self._rule, self._cache = season, rule, {}
+        if panel.pool is not panel:
+            self._pool = without_season(panel.pool, season, rule)
 
     @property
     def has_counts(self) -> bool:
@@ -44,6 +46,11 @@ class WithoutSeason(Panel):
     def following(self, window: Window, steps: int) -> Chunks[FloatArray]:
         """Give what followed the window, less that window's pattern."""
         return super().following(window, steps).map(_less, self.pattern(window), start=0)
+
+
+def without_season(panel: Panel, season: int, rule: Rule) -> WithoutSeason:
+    """Give a panel's one view for this season and rule."""
+    return panel.cached(("season", season, rule), lambda: WithoutSeason(panel, season, rule))
 
 
 def _less(curves: FloatArray, pattern: FloatArray, start: int) -> FloatArray:

@@ -15,7 +15,7 @@ import numpy as np
 
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window
-from xhdfts._engine.seasonal import WithoutSeason
+from xhdfts._engine.seasonal import without_season
 from xhdfts._errors import Words
 from xhdfts._labels.fields import Field
 from xhdfts._numerics import seasons
@@ -113,13 +113,13 @@ class Method(ABC):
 
     def view(self, panel: Panel) -> Panel:
         """Give the panel as ``fit`` sees it."""
-        return panel if self.season is None else self._without_season(panel, self.season)
+        return panel if self.season is None else without_season(panel, self.season, self.pattern)
 
     def fits(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
         """Fit the windows, each at most once for a panel."""
         if self.season is None:
             return panel.cached_each(("fits", self), windows, partial(self.fit, panel))
-        view = self._without_season(panel, self.season)
+        view = without_season(panel, self.season, self.pattern)
         fits = replace(self, season=None).fits(view, windows)
         return [fit.adding(PATTERN, view.pattern(x)) for fit, x in zip(fits, windows, strict=True)]
 
@@ -141,10 +141,6 @@ class Method(ABC):
             return self.fitted(model, curves)
         cycle = seasons.repeated(model[PATTERN], -curves.shape[1], 0)
         return self.fitted(model, curves - cycle) + cycle
-
-    def _without_season(self, panel: Panel, season: int) -> WithoutSeason:
-        rule = self.pattern
-        return panel.cached(("season", season, rule), lambda: WithoutSeason(panel, season, rule))
 
 
 def _with_shared(

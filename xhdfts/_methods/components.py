@@ -6,7 +6,7 @@ from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.running import totals
 from xhdfts._labels.fields import Field
-from xhdfts._numerics.fpca.components import components_needed, fpca
+from xhdfts._numerics.fpca.components import Components, components_needed, fpca
 from xhdfts._types import Arrays, FloatArray
 
 # Gives the lag weights for a chunk of curves, or None for ordinary FPCA.
@@ -25,7 +25,11 @@ def decompose(
     curves: FloatArray, widths: FloatArray, weights: FloatArray | None, count: int
 ) -> Arrays:
     """Find the components of curves (population, time, age), under the names of ``FIELDS``."""
-    parts = fpca(curves, widths, weights, count)
+    return named(fpca(curves, widths, weights, count))
+
+
+def named(parts: Components) -> Arrays:
+    """Give components under the names of ``FIELDS``."""
     return {
         "mean_curve": parts.mean,
         "eigenfunctions": parts.eigenfunctions,
@@ -50,11 +54,21 @@ def decomposed(
     *others: Sequence[Chunks[FloatArray]],
 ) -> list[Chunks[Arrays]]:
     """Call ``step(curves, *others, count=count)`` on each window; keep the results if they fit."""
-    parts, n_values = [], 0
-    for window, count, *more in zip(windows, counts, *others, strict=True):
-        parts.append(panel.curves(window).map(step, *more, count=count))
-        n_values += count * window.length + (count + 1) * len(panel.ages)
-    return panel.keep_if_room(parts, n_values)
+    parts = [
+        panel.curves(window).map(step, *more, count=count)
+        for window, count, *more in zip(windows, counts, *others, strict=True)
+    ]
+    return kept(parts, panel, windows, counts)
+
+
+def kept(
+    parts: Sequence[Chunks[Arrays]], panel: Panel, windows: Sequence[Window], counts: Sequence[int]
+) -> list[Chunks[Arrays]]:
+    """Keep the windows' components if they fit in memory."""
+    pairs = zip(windows, counts, strict=True)
+    return panel.keep_if_room(
+        parts, sum(n * x.length + (n + 1) * len(panel.ages) for x, n in pairs)
+    )
 
 
 def counts_for(

@@ -78,7 +78,15 @@ class Ensemble(Method):
 
     def predict(self, model: Arrays, horizon: int) -> FloatArray:
         """Average the members' forecasts."""
-        return _average(model, _member_forecasts(model, horizon))
+        # As steps away from one member, so that members that agree give exactly their own value.
+        weights, simple = model["ensemble_weights"], _trends(model)
+        base = simple.level[:, -1:]
+        future = PAPER.predict(model, horizon)
+        future -= base
+        future *= weights[:, :1, None]
+        future += (weights[:, 1:, None] * trends.moves(simple.damping, horizon)).mT @ simple.slope
+        future += weights[:, None, 1:] @ (simple.level - base) + base
+        return future
 
     def fitted(self, model: Arrays, curves: FloatArray) -> FloatArray:
         """Average the paper's fitted curves and the trends' one-step forecasts.
@@ -159,7 +167,7 @@ def member_weights(prior: FloatArray, errors: FloatArray) -> FloatArray:
 
 def _fit_members(panel: Panel, windows: Sequence[Window]) -> list[Fit]:
     """Fit all the members to each window, without their weights."""
-    means, papers = panel.mean_curves(windows), PAPER.fits(panel, windows)
+    means, papers = panel.pool.mean_curves(windows), PAPER.fits(panel, windows)
     return [
         Fit(
             paper.shared | {"common_curve": common},
@@ -179,21 +187,19 @@ def _with_trends(local: Arrays, curves: FloatArray, common: FloatArray) -> Array
     return local | dict(zip(TREND_FIELDS, trends.fit_trends(curves, common), strict=True))
 
 
-def _member_forecasts(model: Arrays, horizon: int) -> FloatArray:
-    """Give forecasts (population, member, horizon, age)."""
-    simple = trends.extend(trends.Trends(*(model[name] for name in TREND_FIELDS)), horizon)
-    return np.concatenate([PAPER.predict(model, horizon)[:, None], simple], axis=1)
+def _trends(model: Arrays) -> trends.Trends:
+    return trends.Trends(*(model[name] for name in TREND_FIELDS))
 
 
 def _member_errors(model: Arrays, actual: FloatArray) -> FloatArray:
-    """Give mean absolute errors (population, member, step)."""
-    errors = _member_forecasts(model, actual.shape[1]) - actual[:, None]
-    np.abs(errors, out=errors)
-    seen = ~np.isnan(actual[:, None])
-    if seen.all():
-        return np.asarray(errors.mean(axis=-1))
-    counts = seen.sum(axis=-1)
-    return np.asarray(errors.sum(axis=-1, where=seen) / np.where(counts > 0, counts, np.nan))
+    """Give mean absolute errors (population, member, step); NaN where nothing was observed."""
+    paper, simple = PAPER.predict(model, actual.shape[1]), _trends(model)
+    errors = np.empty((len(actual), len(MEMBERS), actual.shape[1]))
+    moves = trends.moves(simple.damping, actual.shape[1])
+    trends.absolute_errors(
+        np.array(actual, order="C"), paper, simple.level, simple.slope, moves, errors
+    )
+    return errors
 
 
 def _weigh(local: Arrays, *errors: FloatArray, steps: Sequence[int]) -> Arrays:

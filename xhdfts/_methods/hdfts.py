@@ -1,12 +1,15 @@
 """Gao, Shang and Yang's method: dynamic FPCA, a factor model, and a forecast of each factor."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from operator import itemgetter
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.running import in_parallel, totals
 from xhdfts._forecasters import make_forecaster
@@ -14,6 +17,7 @@ from xhdfts._forecasters.base import Forecaster
 from xhdfts._labels.fields import Field
 from xhdfts._methods import components
 from xhdfts._methods.base import Fit, Method
+from xhdfts._numerics.fpca import nested
 from xhdfts._numerics.fpca.bandwidth import plug_in_bandwidth
 from xhdfts._numerics.fpca.factors import compress, factor_model
 from xhdfts._numerics.fpca.kernels import lag_weights
@@ -29,6 +33,14 @@ FIELDS = components.FIELDS | {
     "factors_kept": Field(("component",), "number of factors kept"),
 }
 KERNEL_WEIGHTS = Field(("kernel_lag",), "weight that the custom kernel gave the lag")
+
+
+class _Pooled(NamedTuple):
+    """One window's factor model, and the components of the populations that it was fitted to."""
+
+    shared: Arrays
+    projector: FloatArray
+    components: Chunks[Arrays]
 
 
 @dataclass(frozen=True)
@@ -67,15 +79,16 @@ class Hdfts(Method):
         Invented curves must not choose the factors' models. So last times that are mostly
         excluded are not fitted, and the factors cross them by their own forecasts.
         """
-        settled = [panel.settled(window) for window in windows]
-        counts = components.counts_for(self.n_components, self.fve, panel, settled, self._weights)
-        step = partial(self._decompose, widths=panel.widths)
-        parts = components.decomposed(step, panel, settled, counts)
-        summaries = totals([part.map(_summarise) for part in parts], _merge)
-        jobs = [(summary, x.length) for summary, x in zip(summaries, windows, strict=True)]
+        pooled = panel.pool.cached_each(
+            ("factors", self), windows, partial(self._shared, panel.pool)
+        )
+        parts = [x.components for x in pooled]
+        if panel.pool is not panel:
+            counts = [len(x.projector) for x in pooled]
+            parts = self._components(panel, list(map(panel.pool.settled, windows)), counts)
         return [
             Fit(shared, part.map(_load, projector=projector, factors=factor_series(shared)))
-            for part, (shared, projector) in zip(parts, in_parallel(self._pool, jobs), strict=True)
+            for part, (shared, projector, _) in zip(parts, pooled, strict=True)
         ]
 
     def predict(self, model: Arrays, horizon: int) -> FloatArray:
@@ -104,6 +117,41 @@ class Hdfts(Method):
             }
             for index, kept in enumerate(model["factors_kept"].tolist())
         ]
+
+    def _shared(self, panel: Panel, windows: Sequence[Window]) -> list[_Pooled]:
+        settled = [panel.settled(window) for window in windows]
+        counts = components.counts_for(self.n_components, self.fve, panel, settled, self._weights)
+        parts = components.kept(self._components(panel, settled, counts), panel, settled, counts)
+        summaries = totals([part.map(_summarise) for part in parts], _merge)
+        jobs = [(summary, x.length) for summary, x in zip(summaries, windows, strict=True)]
+        found = in_parallel(self._pool, jobs)
+        return [_Pooled(*shared, part) for shared, part in zip(found, parts, strict=True)]
+
+    def _components(
+        self, panel: Panel, windows: Sequence[Window], counts: Sequence[int]
+    ) -> list[Chunks[Arrays]]:
+        """Decompose each window. Past ones that start together share their work, if they can."""
+        parts, runs = {}, defaultdict(list)
+        for window, count in zip(windows, counts, strict=True):
+            parts[window] = panel.curves(window).map(
+                self._decompose, widths=panel.widths, count=count
+            )
+            if window.stop < panel.n_times and nested.suits(window.length, len(panel.ages)):
+                runs[window.group, window.start, count].append(window)
+        for (*_, count), run in runs.items():
+            if len(run) >= nested.WORTHWHILE and panel.is_nested and self.bandwidth != "plug-in":
+                lengths = [window.length for window in run]
+                whole = panel.curves(max(run)).map(
+                    self._decompose_nested, widths=panel.widths, lengths=lengths, count=count
+                )
+                parts |= {window: whole.map(itemgetter(at)) for at, window in enumerate(run)}
+        return [parts[window] for window in windows]
+
+    def _decompose_nested(
+        self, curves: FloatArray, widths: FloatArray, lengths: Sequence[int], count: int
+    ) -> list[Arrays]:
+        weights = [lag_weights(self.kernel, self._fixed_bandwidth(n), n) for n in lengths]
+        return list(map(components.named, nested.nested_fpca(curves, widths, weights, count)))
 
     def _bandwidth(self, curves: FloatArray, widths: FloatArray) -> float | FloatArray:
         if self.bandwidth == "plug-in":

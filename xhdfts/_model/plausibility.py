@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,28 +47,53 @@ def range_attrs(panel: Panel) -> dict[str, float]:
     return {"observed_min": lowest, "observed_max": highest}
 
 
-def warn_if_implausible(model: StoredModel, fits: Sequence[Fit], horizon: int) -> None:
-    """Look at the point forecast now, also of a lazy model, if anything could be wrong with it."""
+def warn_if_implausible(
+    model: StoredModel, fits: Sequence[Fit], horizon: int, *, now: bool = True
+) -> list[Fit]:
+    """Look at the point forecast now, or give fits that look at it when they are computed."""
     for fit in fits:
         if doubt := model.method.doubt(fit.shared, horizon):
             warn(*doubt)
             break
     if not (rules := _rules(model)):
-        return
+        return list(fits)
     parts = [fit.map(_outside, method=model.method, horizon=horizon, rules=rules) for fit in fits]
-    found = _merged(totals(parts, _merged))
-    for rule, counts, worst in zip(rules, found["counts"], found["worst"], strict=True):
-        if counts.any():
-            time = model.dataset[model.dims.time]
-            first = next_times(time, horizon)[np.argmax(counts > 0)]
-            extreme = rule.low - worst if np.isinf(rule.high) else rule.high + worst
-            warn(
-                f"{counts.sum():,} of the {found['size']:,} forecast values are {rule.fault}. They "
-                f"begin at {time.name}={show(first)}, and reach "
-                f"{in_units(extreme, rule.shown_as_rate):.3g}.",
-                rule.remedy,
-            )
-            return
+    time = model.dataset[model.dims.time]
+    report = _Report(rules, [f"{time.name}={show(x)}" for x in next_times(time, horizon)], now)
+    if now:
+        report.give(_merged(totals(parts, _merged)))
+        return list(fits)
+    return [
+        Fit(fit.shared, fit.local.map(report.passing, part))
+        for fit, part in zip(fits, parts, strict=True)
+    ]
+
+
+@dataclass
+class _Report:
+    """Warns once, of the whole forecast or of the first chunk that is at fault."""
+
+    rules: Sequence[_Rule]
+    times: Sequence[str]
+    whole: bool
+    given: bool = False
+
+    def passing(self, local: Arrays, found: Arrays) -> Arrays:
+        self.give(found)
+        return local
+
+    def give(self, found: Arrays) -> None:
+        for rule, counts, worst in zip(self.rules, found["counts"], found["worst"], strict=True):
+            if counts.any() and not self.given:
+                self.given = True
+                extreme = rule.low - worst if np.isinf(rule.high) else rule.high + worst
+                where = "" if self.whole else " in one chunk"
+                warn(
+                    f"{counts.sum():,} of the {found['size']:,} forecast values{where} are "
+                    f"{rule.fault}. They begin at {self.times[np.argmax(counts > 0)]}, and reach "
+                    f"{in_units(extreme, rule.shown_as_rate):.3g}.",
+                    rule.remedy,
+                )
 
 
 def _rules(model: StoredModel) -> list[_Rule]:

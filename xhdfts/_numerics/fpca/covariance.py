@@ -18,7 +18,7 @@ from xhdfts._numerics.fpca.toeplitz import band_of, norm_bound, toeplitz_product
 from xhdfts._types import FloatArray
 
 # Larger matrices overflow the cache when side by side, and go to LAPACK.
-_LARGEST_IN_LANES = 128
+LARGEST_IN_LANES = 128
 # Added to the diagonal of ZZ' of trace 1, so that its rounding errors leave it positive definite.
 _RIDGE = 2e-15
 
@@ -45,7 +45,7 @@ def leading_spectrum(
 ) -> Spectrum:
     """Solve for up to LANES populations of centred curves, whose sums of squares are ``energy``."""
     n_populations, n_times, n_ages = curves.shape
-    if min(n_times, n_ages) > _LARGEST_IN_LANES:
+    if min(n_times, n_ages) > LARGEST_IN_LANES:
         return _spectrum_by_lapack(curves, column, count)
     norms = norm_bound(column) * energy
     if n_times > n_ages:
@@ -93,17 +93,24 @@ def _solve_over_times(
     stencils = np.zeros((2 * band + 1, LANES))
     stencils.T[:n_populations] = stencil
 
-    roots, work = empty(n_times, n_times), empty(n_times)
-    if n_populations < LANES:
-        roots.fill(0.0)
-    _gram(curves, 1.0 / np.where(energy > 0.0, energy, 1.0), roots)
-    _cholesky(roots, work[0])
+    roots, work = gram_roots(curves, energy), empty(n_times)
     matrices = empty(n_times, n_times)
-    _sandwich(roots, stencils, matrices, work)
+    sandwich(roots, stencils, matrices, work)
     values, vectors, totals = leading_eigenpairs(matrices, count)
     for vector in vectors:
         _to_times(roots, stencils, vector, work)
     return values, vectors, totals
+
+
+def gram_roots(curves: FloatArray, energy: FloatArray) -> FloatArray:
+    """Give L (time, time, lane), with L' above the diagonal, where LL' is ZZ' over its trace."""
+    n_populations, n_times, _ = curves.shape
+    roots = empty(n_times, n_times)
+    if n_populations < LANES:
+        roots.fill(0.0)
+    _gram(curves, 1.0 / np.where(energy > 0.0, energy, 1.0), roots)
+    _cholesky(roots, empty())
+    return roots
 
 
 def _from_lanes(array: FloatArray, n_populations: int) -> FloatArray:
@@ -149,15 +156,18 @@ def _cholesky(a: FloatArray, known: FloatArray) -> None:
 
 
 @compiled
-def _sandwich(roots: FloatArray, stencils: FloatArray, out: FloatArray, w: FloatArray) -> None:
-    """Fill the lower triangles of ``out`` with L'WL; ``stencils`` is the band of one row of W."""
-    size, band = len(roots), len(stencils) // 2
+def sandwich(roots: FloatArray, stencils: FloatArray, out: FloatArray, w: FloatArray) -> None:
+    """Fill the lower triangles of ``out`` with L'WL; ``stencils`` is the band of one row of W.
+
+    L is as much of the leading part of ``roots`` as ``out`` has room for.
+    """
+    size, band = len(out), len(stencils) // 2
     for j in range(size):
         for t in range(j, size):
             first = max(t - band, j)
-            dot(roots[j, first : t + band + 1], stencils[first - t + band :], w[t])
+            dot(roots[j, first : min(t + band + 1, size)], stencils[first - t + band :], w[t])
         for i in range(j, size):
-            dot(roots[i, i:], w[i:], out[i, j])
+            dot(roots[i, i:size], w[i:], out[i, j])
 
 
 @compiled

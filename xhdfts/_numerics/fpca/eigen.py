@@ -26,6 +26,19 @@ def leading_eigenpairs(
     and the sum of all positive eigenvalues (lane,). ``matrices`` is overwritten. Each vector is
     found on its own, so equal eigenvalues may be given the same one.
     """
+    values, vectors, diagonal, beside = _solve(matrices, count)
+    return values, vectors, _positive_sum(diagonal, beside)
+
+
+def leading_vectors(matrices: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
+    """Do the same without the sum."""
+    return _solve(matrices, count)[:2]
+
+
+def _solve(
+    matrices: FloatArray, count: int
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """Give the eigenpairs, and the diagonal of the tridiagonal form and what is beside it."""
     size = len(matrices)
     beside, work = np.zeros((size + 1, LANES)), empty(size)
     _tridiagonalise(matrices, beside, work)
@@ -35,7 +48,7 @@ def leading_eigenpairs(
         values[k] = _eigenvalue(diagonal, beside, size - 1 - k)
         _null_vector(diagonal - values[k], beside, vectors[k], work, np.empty_like(work))
         _reflect(matrices, vectors[k], work[0])
-    return values, vectors, _positive_sum(diagonal, beside)
+    return values, vectors, diagonal, beside
 
 
 def _positive_sum(diagonal: FloatArray, beside: FloatArray) -> FloatArray:

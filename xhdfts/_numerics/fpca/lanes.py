@@ -18,10 +18,14 @@ LANES = 64
 
 def empty(*shape: int) -> FloatArray:
     """Allocate (*shape, lane) on a 64-byte boundary, so that no SIMD load spans two cache lines."""
-    size = math.prod(shape) * LANES
-    buffer = np.empty(size + 8)
-    start = -buffer.ctypes.data % 64 // 8
-    return buffer[start : start + size].reshape(*shape, LANES)
+    return _aligned(np.empty(math.prod(shape) * LANES + 8)).reshape(*shape, LANES)
+
+
+@compiled
+def _aligned(buffer: FloatArray) -> FloatArray:
+    """Leave out eight values, so that the rest are aligned. In Python the address costs more."""
+    start = (64 - np.int64(buffer.ctypes.data) % 64) % 64 // 8
+    return buffer[start : start + len(buffer) - 8]
 
 
 def to_lanes(matrices: FloatArray, norms: FloatArray) -> FloatArray:

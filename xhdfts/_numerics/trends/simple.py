@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xhdfts._compiling import compiled
 from xhdfts._types import FloatArray
 
 NAMES = ("fast pooled trend", "slow pooled trend", "own line", "drift", "mean reversion")
@@ -14,6 +15,7 @@ NAMES = ("fast pooled trend", "slow pooled trend", "own line", "drift", "mean re
 HISTORY = 120
 LINE_LEVEL_MEMORY = 7.0
 LINE_SLOPE_MEMORY = 15.0
+_BLOCK_VALUES = 2**16
 
 
 class Pooling(NamedTuple):
@@ -49,20 +51,76 @@ def fit_trends(curves: FloatArray, common: FloatArray) -> Trends:
 
     ``common`` (time, age) is the mean of the curves over all the panel's populations.
     """
-    # Measured from the last curve, a constant series is exactly zero.
-    own = curves[:, -HISTORY:] - curves[:, -1:]
-    common = common[-HISTORY:] - common[-1]
-    each = [_pooled(own, common, pooling) for pooling in (FAST, SLOW)]
-    each += [_line(own), _drift(own), _reverting(own)]
-    level, slope, damping = (np.stack(parts, axis=1) for parts in zip(*each, strict=True))
-    return Trends(level + curves[:, -1:], slope, damping)
+    curves, common = curves[:, -HISTORY:], common[-HISTORY:] - common[-1]
+    n_populations, n_times, n_ages = curves.shape
+    result = Trends(
+        np.empty((n_populations, len(NAMES), n_ages)),
+        np.empty((n_populations, len(NAMES), n_ages)),
+        np.tile([FAST.damping, SLOW.damping, 1.0, 1.0, 0.0], (n_populations, 1)),
+    )
+    filters, constants = _filters(n_times), np.empty((3, 4))
+    shared = np.empty((2, 2, n_ages))
+    for row, pooling in enumerate((FAST, SLOW)):
+        # What the common curve adds to a population's own weighted sums.
+        slope, kept = _slope(common, pooling.slope_memory), pooling.gap_slope_kept
+        level = _level(common, slope, pooling.common_memory)
+        shared[row] = level - _level(common, kept * slope, pooling.gap_memory), (1 - kept) * slope
+        constants[row] = (
+            *_spans(n_times, pooling.gap_memory, pooling.slope_memory),
+            kept,
+            pooling.damping,
+        )
+    constants[2] = *_spans(n_times, LINE_LEVEL_MEMORY, LINE_SLOPE_MEMORY), 1.0, 1.0
+    step = max(_BLOCK_VALUES // (n_times * n_ages), 1)
+    for start in range(0, n_populations, step):
+        rows = slice(start, start + step)
+        # Measured from the last curve, a constant series is exactly zero.
+        last = np.array(curves[rows, -1], order="C")
+        own = np.subtract(curves[rows], last[:, None], order="C")
+        _fit(own, last, filters, constants, shared, *(x[rows] for x in result))
+    return result
+
+
+def moves(damping: FloatArray, horizon: int) -> FloatArray:
+    """Give how many first changes a trend has made by each step (..., horizon)."""
+    return np.cumsum(damping[..., None] ** np.arange(horizon), axis=-1)
 
 
 def extend(trends: Trends, horizon: int) -> FloatArray:
     """Continue the trends (population, trend, horizon, age)."""
-    moves = np.cumsum(trends.damping[..., None] ** np.arange(horizon), axis=-1)
-    future: FloatArray = trends.level[:, :, None] + moves[..., None] * trends.slope[:, :, None]
+    steps = moves(trends.damping, horizon)
+    future: FloatArray = trends.level[:, :, None] + steps[..., None] * trends.slope[:, :, None]
     return future
+
+
+@compiled(fastmath={"contract", "reassoc"})
+def absolute_errors(
+    actual: FloatArray,
+    other: FloatArray,
+    level: FloatArray,
+    slope: FloatArray,
+    steps: FloatArray,
+    out: FloatArray,
+) -> None:
+    """Fill ``out`` (population, 1 + trend, step) with mean errors over the ages that are not NaN.
+
+    The first are those of ``other``, a forecast shaped like ``actual`` (population, step, age).
+    """
+    n_populations, n_steps, n_ages = actual.shape
+    for i in range(n_populations):
+        for step in range(n_steps):
+            seen = total = 0.0
+            for age in range(n_ages):
+                error = abs(other[i, step, age] - actual[i, step, age])
+                seen += error == error
+                total += error if error == error else 0.0
+            out[i, 0, step] = total / seen if seen else np.nan
+            for k in range(level.shape[1]):
+                total, moved = 0.0, steps[i, k, step]
+                for age in range(n_ages):
+                    error = abs(level[i, k, age] + moved * slope[i, k, age] - actual[i, step, age])
+                    total += error if error == error else 0.0
+                out[i, k + 1, step] = total / seen if seen else np.nan
 
 
 def persistence(centred: FloatArray) -> FloatArray:
@@ -81,38 +139,111 @@ def linearity(curves: FloatArray) -> float:
     )
 
 
-def _pooled(own: FloatArray, common: FloatArray, pooling: Pooling) -> Trends:
-    gaps = own - common
-    common_slope = _slope(common, pooling.slope_memory)
-    gap_slope = pooling.gap_slope_kept * _slope(gaps, pooling.slope_memory)
-    level = _level(common, common_slope, pooling.common_memory)
-    level = level + _level(gaps, gap_slope, pooling.gap_memory)
-    slope = common_slope + gap_slope
+def _filters(n_times: int) -> FloatArray:
+    """Give the weights over time (10, time) of every sum that the trends need.
+
+    In threes, for the fast, the slow and the own line: the level's mean, the slope, and the mean
+    under the slope's weights. Last comes the plain mean.
+    """
+    memories = [(x.gap_memory, x.slope_memory) for x in (FAST, SLOW)]
+    rows = [
+        row
+        for level, slope in [*memories, (LINE_LEVEL_MEMORY, LINE_SLOPE_MEMORY)]
+        for row in (
+            _weights(n_times, level)[0],
+            _slope(np.eye(n_times), slope),
+            _weights(n_times, slope)[0],
+        )
+    ]
+    return np.array([*rows, np.full(n_times, 1 / n_times)])
+
+
+def _spans(n_times: int, level_memory: float, slope_memory: float) -> tuple[float, float]:
+    """Give the mean time under the level's weights, and the variance of time under the slope's."""
+    weights, times = _weights(n_times, slope_memory)
+    return _weights(n_times, level_memory)[0] @ times, weights @ (times - weights @ times) ** 2
+
+
+@compiled(fastmath={"contract", "reassoc"})
+def _fit(
+    own: FloatArray,
+    last: FloatArray,
+    filters: FloatArray,
+    constants: FloatArray,
+    shared: FloatArray,
+    level: FloatArray,
+    slope: FloatArray,
+    damping: FloatArray,
+) -> None:
+    """Fill in the trends of curves less their ``last``; ``own`` is overwritten."""
+    n_populations, n_times, n_ages = own.shape
+    sums, squares = np.empty((len(filters), n_ages)), np.empty((3, n_ages))
+    square_weights = np.ascontiguousarray(filters[2::3])
+    for i in range(n_populations):
+        np.dot(filters, own[i], sums)
+        mean, lagged, total = sums[-1], 0.0, 0.0
+        for t in range(n_times):
+            before = max(t - 1, 0)
+            for age in range(n_ages):
+                total += (own[i, t, age] - mean[age]) ** 2
+                lagged += (t > 0) * (own[i, t, age] - mean[age]) * (own[i, before, age] - mean[age])
+        # Mean reversion is an AR(1) whose coefficient all ages share.
+        damping[i, 4] = lagged / total if total > 0 else 0.0
+        for age in range(n_ages):
+            level[i, 3, age] = level[i, 4, age] = last[i, age]
+            slope[i, 3, age] = -own[i, 0, age] / (n_times - 1)
+            slope[i, 4, age] = (1 - damping[i, 4]) * mean[age]
+        for t in range(n_times):
+            for age in range(n_ages):
+                own[i, t, age] *= own[i, t, age]
+        np.dot(square_weights, own[i], squares)
+        # From here on, the square of the slope that would explain all of an age's variance.
+        for k in range(3):
+            for age in range(n_ages):
+                variance = max(squares[k, age] - sums[3 * k + 2, age] ** 2, 0.0)
+                squares[k, age] = variance / constants[k, 1]
+        for k in range(2):
+            _pooled(sums[3 * k :], squares[k], constants[k], shared[k], level[i, k], slope[i, k])
+        _line(sums[6:], squares[2], constants[2, 0], level[i, 2], slope[i, 2])
+        for k in range(3):
+            for age in range(n_ages):
+                level[i, k, age] += last[i, age]
+
+
+@compiled(fastmath={"contract", "reassoc"}, no_cpython_wrapper=True)
+def _pooled(
+    sums: FloatArray,
+    steepest: FloatArray,
+    constants: FloatArray,
+    shared: FloatArray,
+    level: FloatArray,
+    slope: FloatArray,
+) -> None:
+    mean_time, kept, damping, pace = constants[0], constants[2], constants[3], 0.0
+    for age in range(len(level)):
+        level[age] = shared[0, age] + sums[0, age] - mean_time * kept * sums[1, age]
+        slope[age] = shared[1, age] + kept * sums[1, age]
+        pace += slope[age]
+    pace /= len(level)
     # An age that has moved faster than the others seldom keeps all of its lead. But one that has
     # hardly varied, such as a tiny rate beside large ones, cannot take their pace.
-    limit = _steepest(own, pooling.slope_memory)
-    slope = (slope + np.clip(slope.mean(axis=-1, keepdims=True), -limit, limit)) / 2
-    return Trends(level, pooling.damping * slope, np.full(len(own), pooling.damping))
+    for age in range(len(level)):
+        limit = np.sqrt(steepest[age])
+        slope[age] = damping * (slope[age] + min(max(pace, -limit), limit)) / 2
 
 
-def _line(own: FloatArray) -> Trends:
+@compiled(fastmath={"contract", "reassoc"}, no_cpython_wrapper=True)
+def _line(
+    sums: FloatArray, steepest: FloatArray, mean_time: float, level: FloatArray, slope: FloatArray
+) -> None:
     """Shrink the slopes by the curves' correlation with time, which is 1 for exact lines."""
-    slope = _slope(own, LINE_SLOPE_MEMORY)
-    explained = np.square(slope).sum(axis=-1)
-    total = np.square(_steepest(own, LINE_SLOPE_MEMORY)).sum(axis=-1)
-    slope *= np.sqrt(explained / np.where(total > 0, total, 1.0))[:, None]
-    return Trends(_level(own, slope, LINE_LEVEL_MEMORY), slope, np.ones(len(own)))
-
-
-def _drift(own: FloatArray) -> Trends:
-    return Trends(own[:, -1], (own[:, -1] - own[:, 0]) / (own.shape[1] - 1), np.ones(len(own)))
-
-
-def _reverting(own: FloatArray) -> Trends:
-    """Return from the last curve to the mean, as an AR(1) whose coefficient all ages share."""
-    centred = own - own.mean(axis=1, keepdims=True)
-    kept = persistence(centred)
-    return Trends(own[:, -1], (kept - 1)[:, None] * centred[:, -1], kept)
+    explained = total = 0.0
+    for age in range(len(level)):
+        explained, total = explained + sums[1, age] ** 2, total + steepest[age]
+    shrink = np.sqrt(explained / total) if total > 0 else 0.0
+    for age in range(len(level)):
+        slope[age] = shrink * sums[1, age]
+        level[age] = sums[0, age] - mean_time * slope[age]
 
 
 def _weights(n_times: int, memory: float) -> tuple[FloatArray, FloatArray]:
@@ -128,14 +259,6 @@ def _slope(curves: FloatArray, memory: float) -> FloatArray:
     times -= weights @ times
     slope: FloatArray = (weights * times / (weights @ times**2)) @ curves
     return slope
-
-
-def _steepest(curves: FloatArray, memory: float) -> FloatArray:
-    """Give the size that ``_slope`` would have if a line explained all of each age's variance."""
-    weights, times = _weights(curves.shape[-2], memory)
-    centred = curves - (weights @ curves)[..., None, :]
-    variance = weights @ np.square(centred, out=centred)
-    return np.asarray(np.sqrt(variance / (weights @ (times - weights @ times) ** 2)))
 
 
 def _level(curves: FloatArray, slope: FloatArray, memory: float) -> FloatArray:

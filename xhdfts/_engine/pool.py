@@ -1,0 +1,77 @@
+"""A sample of a very large panel, from which refits take what the populations share.
+
+Refits that are too large to keep are made again by each pass over the data. With what they share
+known beforehand, one pass is enough.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xhdfts._engine.chunks import Chunks, together
+from xhdfts._engine.layout import CHUNK_BYTES
+from xhdfts._engine.panel import Inputs, Panel
+from xhdfts._engine.running import totals
+from xhdfts._types import BoolArray
+
+LARGEST_WHOLE = 8192
+POOL_SIZE = 2048
+# A sample of very long series could not be held.
+POOL_BYTES = 2**29
+
+Sample = list[NDArray[Any]]
+Ranks = NDArray[np.uint64]
+
+
+def for_refits(panel: Panel) -> Panel:
+    """Give the same panel with a sample as its ``pool``, if it has very many populations."""
+    size = 8 * panel.n_times * len(panel.ages) * sum(bool(x) for x in panel.inputs)
+    if panel.layout.n_populations <= LARGEST_WHOLE or POOL_SIZE * size > POOL_BYTES:
+        return panel
+    return panel.cached("for refits", lambda: panel.pooled_by(_sample(panel)))
+
+
+def _sample(panel: Panel) -> Panel:
+    """Take the populations whose labels have the lowest hashes, whatever the chunks and order."""
+    panel.require_curves()
+    ranks = panel.layout.identities()
+    lowest = totals([panel.select(ranks, x.group).map(_lowest) for x in panel.whole], _lowest_of)
+    present = [x for x in panel.inputs if x]
+    parts = [
+        together([x[group] for x in present]).map(_chosen, ranks, included, wanted=lowest[group])
+        for group, included in enumerate(panel.included)
+    ]
+    samples = totals(parts, _joined)
+    n_chunks = max(2, -(-max(x[0].nbytes for x in samples) // CHUNK_BYTES))
+    arrays = iter(
+        [Chunks.of(np.array_split(x, n_chunks)) for x in by_group]
+        for by_group in zip(*samples, strict=True)
+    )
+    return Panel(
+        replace(panel.layout, cuts=((POOL_SIZE,),)),
+        Inputs(*(next(arrays) if x else () for x in panel.inputs)),
+        panel.ages,
+        panel.n_times,
+        log=panel.log,
+        skip=panel.skip,
+        step=panel.step,
+    )
+
+
+def _lowest(ranks: NDArray[Any]) -> Ranks:
+    return np.sort(ranks)[:POOL_SIZE]
+
+
+def _lowest_of(parts: list[Ranks]) -> Ranks:
+    return _lowest(np.concatenate(parts))
+
+
+def _chosen(arrays: Sample, ranks: Ranks, included: BoolArray, wanted: Ranks) -> Sample:
+    rows = included & (ranks <= wanted.max(initial=0))
+    return [x[rows] for x in arrays]
+
+
+def _joined(parts: list[Sample]) -> Sample:
+    return [np.concatenate(each) for each in zip(*parts, strict=True)]
