@@ -192,6 +192,14 @@ def test_a_population_that_lacks_one_sex_keeps_its_own_gap_in_any_chunks(as_coun
     assert_same(future_of(data.chunk(population=1), 1), found, 1e-9)
 
 
+@pytest.mark.parametrize("as_counts", [False, True])
+def test_a_sex_without_data_leaves_the_other_alone(as_counts):
+    truth = log_rates([0.0, 0.3], years=20)
+    data = drawn(truth, [3e6] * 2) if as_counts else truth
+    found = future_of(data.where(data.sex == "male"), 5)
+    assert_same(found.sel(sex="male"), future_of(data.sel(sex="male"), 5), 1e-10)
+
+
 def test_one_population_needs_no_dimension():
     truth = log_rates([0.0])
     counts = drawn(truth, [2e6]).isel(time=slice(30))

@@ -56,10 +56,7 @@ class Coherent(Method):
 
     def fit(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
         """Pool the common curves, then how far populations differ, and shrink each chunk's gaps."""
-        tied = {
-            window: tuple(window._replace(group=x) for x in panel.tied(window.group, self.tie))
-            for window in windows
-        }
+        tied = _tied(panel, windows, self.tie)
         made: dict[Window, Fit] = panel.cached(("tied fits", self), dict)
         if new := list(dict.fromkeys(tied[window] for window in windows if window not in made)):
             every = [window for family in new for window in family]
@@ -103,32 +100,51 @@ class Coherent(Method):
         kind: Any = counts if panel.has_counts else curves
         sums = totals([x.data.map(kind.moments, common=x.common, grid=x.grid) for x in families])
         shared, local = [], []
-        for (windows, data, common, grid), total in zip(families, sums, strict=True):
+        for family, total in zip(families, sums, strict=True):
+            windows, data, common, grid = family
             prior = kind.prior(total, common, grid)
             found = data.map(kind.fit_gaps, common=common, grid=grid, prior=prior)
-            level, change = trend.fit_trend(common, grid, sexes=self.tie == "sex")
-            kept, moved = gaps.course(prior.variances, common.shape[1], grid, trend.LEADS).T
-            for label, (window, curve) in enumerate(
-                zip(windows, _common(panel, windows), strict=True)
-            ):
-                shared.append(
-                    {
-                        "common_curve": curve,
-                        "common_level": level[label],
-                        "common_change": change[label],
-                        "gap_kept": kept,
-                        "gap_moved": moved,
-                        "least_rise": lifespan.least_rise(level[label], grid),
-                    }
-                )
+            shared += self._shared(family, _common(panel, windows), prior.variances)
+            for label, window in enumerate(windows):
                 local.append(found.map(_own_gaps, panel.included[window.group], label=label))
         local = panel.keep_if_room(local, 2 * len(panel.ages) * len(local))
         return list(map(Fit, shared, local))
 
+    def _shared(
+        self, family: _Family, pasts: Sequence[FloatArray], variances: FloatArray
+    ) -> list[Arrays]:
+        """Give each label's arrays that all its populations share."""
+        common, grid = family.common, family.grid
+        levels, changes = trend.fit_trend(common, grid, sexes=self.tie == "sex")
+        kept, moved = gaps.course(variances, common.shape[1], grid, trend.LEADS).T
+        return [
+            {
+                "common_curve": past,
+                "common_level": level,
+                "common_change": change,
+                "gap_kept": kept,
+                "gap_moved": moved,
+                "least_rise": lifespan.least_rise(level, grid),
+            }
+            for past, level, change in zip(pasts, levels, changes, strict=True)
+        ]
+
+
+def _tied(
+    panel: Panel, windows: Sequence[Window], tie: str | None
+) -> dict[Window, tuple[Window, ...]]:
+    """Give the windows that each is fitted with. One without data has zeros, and stays apart."""
+    tied = {x: [x._replace(group=group) for group in panel.tied(x.group, tie)] for x in windows}
+    every = [window for family in tied.values() for window in family]
+    filled = {x for x, common in zip(every, _common(panel, every), strict=True) if common.any()}
+    return {
+        window: tuple(x for x in family if x in filled) if window in filled else (window,)
+        for window, family in tied.items()
+    }
+
 
 def _families(panel: Panel, tied: Sequence[tuple[Window, ...]]) -> list[_Family]:
     """Put the last ``HISTORY`` times of tied windows side by side."""
-    _common(panel, [window for windows in tied for window in windows])
     families = []
     for windows in tied:
         common = np.stack(_common(panel, windows))[:, -HISTORY:]
@@ -184,7 +200,9 @@ def _tied_curves(
     masks: Sequence[BoolArray],
     complete: bool,
 ) -> curves.Curves:
-    seen = [np.ones(x.shape[:2], bool) if complete else ~np.isnan(x).all(axis=2) for x in observed]
+    seen: list[Any] = [
+        np.ones(x.shape[:2], bool) if complete else ~np.isnan(x).all(axis=2) for x in observed
+    ]
     return curves.Curves(_side_by_side(filled, masks), _side_by_side(seen, masks))
 
 

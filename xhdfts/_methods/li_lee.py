@@ -46,10 +46,14 @@ class LiLee(Method):
 
     def predict(self, model: Arrays, horizon: int) -> FloatArray:
         """Let the common index drift, and each own index fade."""
-        index, steps = model["common_index"], np.arange(1, horizon + 1)
+        index, steps = model["common_index"], np.arange(1.0, horizon + 1)
         common = index[-1] + steps * (index[-1] - index[0]) / (len(index) - 1)
-        own = model["scores"][:, -1:] * model["persistence"][:, None, None] ** steps[:, None]
-        return components.compose(model, own) + np.outer(common, model["common_pattern"])
+        own: FloatArray = (
+            model["scores"][:, -1:] * model["persistence"][:, None, None] ** steps[:, None]
+        )
+        future: FloatArray = components.compose(model, own)
+        future += np.outer(common, model["common_pattern"])
+        return future
 
     def fitted(self, model: Arrays, curves: FloatArray) -> FloatArray:
         """Add up the two factors."""

@@ -142,13 +142,13 @@ def _parts(gaps: FloatArray, seen: BoolArray) -> list[tuple[FloatArray, BoolArra
 
     The shared part has a row for each population, and the own part one for each label of each.
     """
-    present = seen.any(axis=2)[..., None, None]
+    present = seen.max(axis=2)[..., None, None]
     shared = ratio((gaps * present).sum(axis=0), present.sum(axis=0))
     if len(gaps) == 1:
         return [(shared, seen[0])]
     own = ((gaps - shared) * present).reshape(-1, *gaps.shape[2:])
     paired = seen & (present.sum(axis=0) > 1)[..., 0]
-    return [(shared, seen.any(axis=0)), (own, paired.reshape(-1, seen.shape[2]))]
+    return [(shared, seen.max(axis=0)), (own, paired.reshape(-1, seen.shape[2]))]
 
 
 def _jitter(series: FloatArray, seen: BoolArray) -> tuple[FloatArray, FloatArray, BoolArray]:
@@ -159,7 +159,7 @@ def _jitter(series: FloatArray, seen: BoolArray) -> tuple[FloatArray, FloatArray
     series, seen = series[:, -RECENT:], seen[:, -RECENT:]
     real = seen[:, 2:] & seen[:, 1:-1] & seen[:, :-2]
     counts = real.sum(axis=1, keepdims=True)
-    bends = np.diff(series, 2, axis=1) * np.sqrt(ratio(real, 6.0 * counts))[..., None]
+    bends = np.diff(series, 2, axis=1) * np.sqrt(real / (6 * np.maximum(counts, 1)))[..., None]
     return bends, np.einsum("rtf,rtf->r", bends, bends), counts[:, 0] > 0
 
 
@@ -180,4 +180,4 @@ def _detail(curves: Curves, common: FloatArray, grid: Grid, basis: FloatArray) -
     signs = (-1.0) ** np.arange(len(weights))
     filters = np.stack([weights, weights * (signs - weights @ signs)])
     gaps = filters @ curves.values - (filters @ common)[:, None]
-    return np.asarray((gaps - gaps @ basis @ basis.T) * curves.seen.any(axis=2)[..., None, None])
+    return np.asarray((gaps - gaps @ basis @ basis.T) * curves.seen.max(axis=2)[..., None, None])
