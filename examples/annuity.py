@@ -60,8 +60,8 @@ print(table.round(2).to_string())
 figure, panels = plt.subplots(1, len(SHOWN), figsize=(12, 4), sharey=True, layout="constrained")
 for panel, country in zip(panels, SHOWN, strict=True):
     life.hdfts.plot.fan(sex="female", population=country, ax=panel)
-    panel.plot(cohorts, period.sel(sex="female", population=country), "k--", label="period")
-    panel.legend()
+    panel.plot(cohorts, period.sel(sex="female", population=country), "k--")
+figure.suptitle("The dashed line is period life expectancy")
 figure.savefig("cohorts.png")
 
 figure, panels = plt.subplots(1, 2, figsize=(10, 5), sharex=True, layout="constrained")

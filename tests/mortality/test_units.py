@@ -96,6 +96,12 @@ def test_smoothed_probabilities_are_probabilities(counts):
     np.testing.assert_allclose(smooth[..., 10:], dying[..., 10:], rtol=0.06)
 
 
+def test_probabilities_that_were_made_rates_by_hand_are_rates_once_renamed(rates):
+    dying = rates.hdfts.life_table()["qx"]
+    by_hand = dying.copy(data=rates.values).rename("rate")
+    np.testing.assert_array_equal(by_hand.hdfts.life_expectancy(), rates.hdfts.life_expectancy())
+
+
 def test_probabilities_above_one_are_refused(rates):
     with pytest.raises(ValueError, match=r"outside 0 to 1.*per 1,000"):
         (rates.hdfts.life_table()["qx"] * 1000).hdfts.life_expectancy()

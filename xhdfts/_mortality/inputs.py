@@ -79,7 +79,8 @@ PROBABILITY_RULES = (
         "value{s} outside 0 to 1, which a probability cannot be",
         either(
             python='For probabilities per 1,000, say so with .assign_attrs(units="1e-3"). For '
-            'forecasts, fit death rates, or give transform="log".',
+            'forecasts, fit death rates, or give transform="log". If these are rates, say so '
+            'with .rename("rate").',
             command="Give probabilities per person, or death rates.",
         ),
         safe=(0, 1),

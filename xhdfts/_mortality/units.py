@@ -36,9 +36,12 @@ def mortality_kind(data: xr.DataArray) -> Literal["rate", "probability"] | None:
     name, words = str(data.name), str(data.attrs.get("long_name", ""))
     if _LOGARITHM.search(words):
         return None
+    # Arithmetic can keep a description that is no longer true, so the name counts first.
+    if _RATE_NAMES.fullmatch(name):
+        return "rate"
     if _PROBABILITY_NAMES.fullmatch(name) or _PROBABILITY_WORDS.search(words):
         return "probability"
-    return "rate" if _RATE_NAMES.fullmatch(name) or _RATE_WORDS.search(words) else None
+    return "rate" if _RATE_WORDS.search(words) else None
 
 
 def scale_of(data: xr.DataArray) -> float:

@@ -37,9 +37,10 @@ def death_rates(
     given = whole_along(arranged(rates_or_counts(data, variable, age, strict=strict), age), [age])
     ages = ages_in_years(given, age)
     fitted = data.attrs.get("variable") if given.name == "forecast" else given.name
-    surviving = fitted == "px" or _SURVIVING.search(str(given.attrs.get("long_name")))
+    kind, words = mortality_kind(given.rename(fitted)), str(given.attrs.get("long_name"))
+    surviving = not kind and (fitted == "px" or _SURVIVING.search(words))
     rates = per_person(given)
-    if surviving or mortality_kind(given.rename(fitted)) == "probability":
+    if surviving or kind == "probability":
         dying = guarded(rates, age, PROBABILITY_RULES)
         rates = _from_probabilities(data, 1 - dying if surviving else dying, sex, age)
         rates.name = given.name if given.name == "forecast" else "rate"
