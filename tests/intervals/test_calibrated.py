@@ -46,10 +46,14 @@ def test_limits_follow_the_documented_rule(n_times, first, measured):
     factor = student.ppf(0.9) / student.expect(abs) * (1 + 0.5 / (n_times - first))
     for found, own in zip(half_widths(data, 12), typical, strict=True):
         size = np.sqrt(own.mean() * own.mean(axis=0) / profile.mean(axis=0))
+        last = size * profile.max(axis=0)
+        even = np.clip(gaussian_filter1d(last, 0.8, truncate=10), last / 1.5, last * 1.5)
         for step in range(1, 13):
-            trend = 1 + 1.5 * lasting * max(step - measured, 0) / n_times
-            shape = profile[:step].max(axis=0) * np.sqrt(max(step / measured, 1) * trend)
-            np.testing.assert_allclose(found[step - 1], factor * size * shape, rtol=1e-6)
+            scale, walk = size * profile[:step].max(axis=0), step / measured
+            if step > measured:
+                trend = 1 + 1.5 * lasting * (step - measured) / n_times
+                scale = np.sqrt(np.maximum(walk * last**2, last**2 + (walk * trend - 1) * even**2))
+            np.testing.assert_allclose(found[step - 1], factor * scale, rtol=1e-6)
 
 
 @pytest.mark.parametrize("method", ["hdfts", "ensemble", "independent", "lee-carter", "drift"])

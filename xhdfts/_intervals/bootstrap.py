@@ -52,9 +52,7 @@ class Bootstrap(Intervals):
         horizon: int,
     ) -> list[Chunks[Futures]]:
         """Refit the factors' models at past origins now; the curves are left for later."""
-        # A record that ends early needs steps beyond the horizon.
-        steps = horizon + panel.n_times * panel.has_gaps
-        resample = partial(self._resample, cast(Hdfts, method).series_model, steps)
+        resample = partial(self._resample, cast(Hdfts, method).series_model, horizon)
         factors, times = [factor_series(x.shared) for x in fits], _observed_times(panel, windows)
         draws = in_parallel(resample, list(zip(factors, times, strict=True)))
         if any(
@@ -148,21 +146,21 @@ class _Resampled(Futures):
         self.point, self.n_samples = method.forecast(model, horizon), drawn.years.shape[1]
         self._model, self._drawn = model, drawn
         self._residuals = observed - method.reconstruct(model, curves)
-        record = records(observed)
-        self._lags, self._widening = record.lag, record.widening(np.arange(1, horizon + 1))
+        # Filled curves have no errors of their own, and an ended record is further ahead.
+        record, steps = records(observed), np.arange(1, horizon + 1)
+        self._widening = np.sqrt((1 + record.lag[:, None] / steps) / record.share[:, None])
 
     def draws(self, population: int, samples: slice = ALL) -> FloatArray:
         errors, years = (each[..., samples] for each in self._drawn)
         loadings, shapes = (self._model[x][population] for x in ("loadings", "eigenfunctions"))
         effects = (loadings[..., None] * shapes[:, None]).reshape(-1, shapes.shape[-1]).T
         residuals = np.ascontiguousarray(at_every_time(at_every_age(self._residuals[population])).T)
-        point, lag = self.point[population], self._lags[population]
+        point = self.point[population]
         draws = np.empty((*point.shape, years.shape[1]))
         for step, curves in enumerate(draws):
-            if step == 0 or step + lag < len(years):
-                source = min(step + lag, len(years) - 1)
-                deviations = effects @ errors[source] + residuals.take(years[source], axis=1)
-            growth = np.sqrt(max((step + lag + 1) / len(years), 1))
+            if step < len(years):
+                deviations = effects @ errors[step] + residuals.take(years[step], axis=1)
+            growth = np.sqrt(max((step + 1) / len(years), 1))
             np.multiply(deviations, growth * self._widening[population, step], out=curves)
             curves += point[step, :, None]
         return draws

@@ -55,7 +55,7 @@ def _histories(method: Method, panel: Panel, windows: Sequence[Window]) -> list[
     origins = sorted({origin for past in pasts for origin in past})
     fits = dict(zip(origins, method.fits(panel, origins), strict=True))
     steps = history.measured_steps(max(map(len, pasts)))
-    places = {}
+    places: dict[Window, tuple[Chunks[FloatArray], int]] = {}
     for (group, _), nested in itertools.groupby(origins, lambda x: (x.group, x.start)):
         run = list(nested)
         errors = together([fits[x].local for x in run]).map(
@@ -87,11 +87,11 @@ def _errors(
 ) -> FloatArray:
     """Give the errors (population, step, origin, age) of fits that stop at ``shared``'s keys."""
     # One layout, so that the loop is compiled once.
-    observed, sizes = np.require(observed, requirements="CW"), history.magnitudes(observed)
+    observed, sizes = np.require(observed, requirements=["C", "W"]), history.magnitudes(observed)
     errors = np.empty((len(observed), steps, len(models), observed.shape[-1]))
     for origin, (local, stop) in enumerate(zip(models, shared, strict=True)):
         forecast = method.forecast(shared[stop] | local, min(steps, observed.shape[1] - stop))
-        forecast = np.require(forecast, np.float64, "CW")
+        forecast = np.require(forecast, np.float64, ["C", "W"])
         history.write_errors(errors, origin, forecast, observed, sizes, stop)
     return errors
 
@@ -102,10 +102,10 @@ def _sums(past: History) -> Arrays:
 
 
 def _pooled(sums: Arrays) -> Pooled:
-    profile, size = calibration.pooled_profile(sums)
-    if sums["n_populations"] and np.isnan(size):
+    profile = calibration.pooled_profile(sums)
+    if sums["n_populations"] and np.isnan(profile.usual_size):
         warn_of_no_errors()
-    return Pooled(profile, size, growth.lasting_share(profile), mixing.common_patterns(sums))
+    return Pooled(profile, growth.lasting_share(profile.by_cell), mixing.common_patterns(sums))
 
 
 def _futures(

@@ -65,7 +65,7 @@ class _Normal(Futures):
         self._lags = record.lag
         responses = method.series_model.responses(model, horizon + int(record.lag.max(initial=0)))
         # Filled curves bring next to no surprise, and must not pass for a calm series.
-        self._responses = responses * np.sqrt(record.n_times / record.length)[:, None, None, None]
+        self._responses = responses / np.sqrt(record.share)[:, None, None, None]
         self._noise = _noise(observed - method.reconstruct(model, curves))
 
     def quantiles(self, probabilities: FloatArray) -> FloatArray:
@@ -108,4 +108,4 @@ def _noise(residuals: FloatArray) -> FloatArray:
         residuals[population] = at_every_age(residuals[population])
     seen = ~np.isnan(residuals)
     counts = seen.sum(axis=1, keepdims=True)
-    return np.where(seen, residuals, 0) * (np.sqrt(counts + 1) / counts)
+    return np.asarray(np.where(seen, residuals, 0) * (np.sqrt(counts + 1) / counts))

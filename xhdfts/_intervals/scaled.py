@@ -22,15 +22,12 @@ class Pooled(NamedTuple):
 
     Attributes
     ----------
-    profile : (measured step, age)
-    size : float
-        That of a usual population's errors; NaN if none has any.
+    profile : Profile
     lasting : (age,)
     patterns : (measured step, origin, age)
     """
 
-    profile: FloatArray
-    size: float
+    profile: calibration.Profile
     lasting: FloatArray
     patterns: FloatArray
 
@@ -68,8 +65,8 @@ class Scaled(Futures):
         seed: int,
     ) -> None:
         self.point, self.n_samples, self._seed = point, n_samples, seed
-        self._measured, self._lags = len(pooled.profile), records.lag
-        self._scales = calibration.error_scales(history, pooled.profile, pooled.size)
+        self._measured, self._lags = len(pooled.patterns), records.lag
+        self._scales = calibration.error_scales(history, pooled.profile)
         self._scales *= records.widening(np.arange(1, self._measured + 1))[..., None]
         self._spreads = growth.spreads(self._scales, pooled.lasting, records, point.shape[1])
         self._errors, self._lengths = mixing.patterns(history, pooled.patterns)
@@ -130,19 +127,15 @@ class Scaled(Futures):
         trend, walk = mixing.directions(errors, self._lengths, self._common)
         # A record that ended early is further ahead than its errors at that step.
         ended, early = self._lags > 0, slice(min(self._measured, spreads.shape[1]))
-        own = (x[ended, early] for x in (errors, factors))
+        own, reached, wanted = (x[ended, early] for x in (factors, scales, spreads))
         sizes[ended, early] = mixing.trend_sizes(
-            *own, trend[ended], scales[ended, early], spreads[ended, early]
+            errors[ended, early], own, trend[ended], reached, wanted
         )
-        late, walked = slice(self._measured, None), mixing.with_walk(self._measured, sizes.shape[1])
-        sizes[:, late] = mixing.trend_sizes(
-            errors[:, -1:],
-            factors[:, -1:],
-            trend,
-            scales[:, -1:] * walked[:, None],
-            spreads[:, late],
-        )
-        held = np.concatenate([errors[:, -1] * factors[:, -1:], walk * scales[:, -1:]], axis=1)
+        late, last = slice(self._measured, None), scales[:, -1:]
+        walked = mixing.with_walk(last, sizes[:, late].shape[1], self._measured)
+        errors, held_factors = errors[:, -1:], factors[:, -1:]
+        sizes[:, late] = mixing.trend_sizes(errors, held_factors, trend, walked, spreads[:, late])
+        held = np.hstack([errors[:, 0] * held_factors, walk * growth.evened(last)])
         return _Parts(factors, held, trend, sizes)
 
     def _phases(self) -> Iterator[tuple[slice, FloatArray]]:

@@ -53,7 +53,7 @@ class Ruler:
     def __init__(self, multipliers: FloatArray, widths: FloatArray, log: bool) -> None:
         self._widths, self._log, self._long = widths, log, len(widths) > FEW_AGES
         self._kind = np.float32 if log and self._long else np.float64
-        self._multipliers = multipliers.astype(self._kind)
+        self._multipliers: Floats = multipliers.astype(self._kind)
         self._pairs = np.triu_indices(len(multipliers))
         self._blocks = pieces(multipliers.shape[1], len(self._pairs[0]) // 16)
         self._first_products = self._products(self._blocks[0])

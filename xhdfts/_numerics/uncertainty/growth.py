@@ -10,6 +10,8 @@ from xhdfts._types import FloatArray
 TREND_VARIANCE = 1.5
 # The bandwidth of the smoothing over age, as a share of the curve.
 BANDWIDTH = 0.1
+# Smoothing changes no scale by more than this factor, since ages may differ in kind.
+MOST_EVENING = 1.5
 # Faster cosines than these are smoothed to nothing.
 _N_COSINES = 16
 
@@ -18,35 +20,42 @@ def lasting_share(profile: FloatArray) -> FloatArray:
     """Give the share (age,) of the last step's variance that built up after the first step."""
     last = profile.max(axis=0)
     share = np.where(last > 0, 1 - divide(profile[0], last) ** 2, 0)
-    return np.maximum(smoothed(share), 0)
+    return np.maximum(smoothed(share, BANDWIDTH), 0)
 
 
 def spreads(scales: FloatArray, lasting: FloatArray, records: Records, horizon: int) -> FloatArray:
     """Extend the measured scales (population, step, age) to (population, horizon, age).
 
-    Variance grows with the step as a random walk's does. The trend of its lasting share is
+    Variance grows at least as a random walk's does. The trend of its lasting share is
     unsure, by as much as a mean over the record is, which adds a term in the step's square.
     """
     measured = scales.shape[1]
     ahead = np.arange(1, horizon + 1) + records.lag[:, None]
     beyond = np.maximum(ahead - measured, 0)
     trend = (TREND_VARIANCE * beyond / records.length[:, None])[..., None] * lasting
-    found: FloatArray = np.sqrt((1 + beyond / measured)[..., None] * (1 + trend))
+    walk = (1 + beyond / measured)[..., None]
+    evening = divide(evened(scales[:, -1:]), scales[:, -1:]) ** 2
+    found: FloatArray = np.sqrt(np.maximum(walk, 1 + evening * (walk * (1 + trend) - 1)))
     found *= scales[np.arange(len(scales))[:, None], ahead - beyond - 1]
     return found
 
 
-def smoothed(curves: FloatArray) -> FloatArray:
+def evened(scales: FloatArray) -> FloatArray:
+    """Give the scales (..., age) that growth starts from: a bump in them need not stay put."""
+    return np.clip(smoothed(scales, BANDWIDTH), scales / MOST_EVENING, scales * MOST_EVENING)
+
+
+def smoothed(curves: FloatArray, bandwidth: float) -> FloatArray:
     """Smooth curves (..., age) with a Gaussian kernel, reflected at their ends."""
     size = curves.shape[-1]
     # The kernel scales each cosine by a number. For long curves that is far less work.
-    waves, offsets = cosines(size, _N_COSINES), np.arange(-size, size + 1) / size
-    kernel = np.exp(-((offsets / BANDWIDTH) ** 2) / 2)
+    waves, offsets = cosines(size, _N_COSINES), np.arange(-2 * size, 2 * size + 1) / size
+    kernel = np.exp(-((offsets / bandwidth) ** 2) / 2)
     gains = np.cos(np.outer(np.pi * np.arange(len(waves)), offsets)) @ kernel / kernel.sum()
-    return (curves @ waves.T * gains) @ waves
+    return np.asarray((curves @ waves.T * gains) @ waves)
 
 
 def cosines(size: int, count: int) -> FloatArray:
     """Give the slowest ``count`` of the orthonormal cosines (frequency, size)."""
     waves = np.cos(np.outer(np.arange(min(count, size)), np.arange(0.5, size) * np.pi / size))
-    return waves / np.linalg.norm(waves, axis=1, keepdims=True)
+    return np.asarray(waves / np.linalg.norm(waves, axis=1, keepdims=True))

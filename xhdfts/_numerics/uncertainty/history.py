@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xhdfts._compiling import compiled
-from xhdfts._types import FloatArray, IntArray
+from xhdfts._types import FloatArray
 
 MAX_ORIGINS = 24
 # An error this small beside the curves is rounding, and must not shape the pooled profile.
@@ -24,8 +24,8 @@ class History(NamedTuple):
     ----------
     typical, known : (population, step, age)
         A weighted sum of absolute errors over origins, and the weight in it: 1 if none is NaN.
-    n_origins : (population,)
-        The origins with any error.
+    by_curve : (population, step, origin)
+        The mean absolute error over ages; NaN where there is none.
     whole : (population, step, origin, age)
         The errors of the origins that reach every step.
     lengths : (population, step, age)
@@ -34,14 +34,14 @@ class History(NamedTuple):
 
     typical: FloatArray
     known: FloatArray
-    n_origins: IntArray
+    by_curve: FloatArray
     whole: FloatArray
     lengths: FloatArray
 
     @property
     def complete(self) -> bool:
         """Whether no error is NaN."""
-        return bool((self.known == 1).all())
+        return bool((self.known > 1 - 1e-9).all())
 
 
 def past_lengths(n_times: int) -> range:
@@ -85,43 +85,48 @@ def write_errors(
                 row[:] = np.nan
 
 
+def origin_weights(n_origins: int) -> FloatArray:
+    """Weight origins by their rank, squared: the late had the most data, and are nearest now."""
+    return np.arange(1.0, n_origins + 1) ** 2
+
+
 def history(errors: FloatArray, first: int, n_origins: int) -> History:
     """Describe a run of origins. Later errors than its last origin's first step are not read."""
     steps = measured_steps(n_origins)
-    n_whole = n_origins - steps + 1
-    typical, known, counts, lengths = _summed(errors, first, n_origins, steps, n_whole)
-    return History(typical, known, counts, errors[:, :steps, first : first + n_whole], lengths)
+    n_whole, by_rank = n_origins - steps + 1, origin_weights(n_origins)
+    typical, known, by_curve, lengths = _summed(errors, first, by_rank, steps, n_whole)
+    return History(typical, known, by_curve, errors[:, :steps, first : first + n_whole], lengths)
 
 
-@compiled
+@compiled(fastmath={"reassoc"})
 def _summed(
-    errors: FloatArray, first: int, n_origins: int, steps: int, n_whole: int
-) -> tuple[FloatArray, FloatArray, IntArray, FloatArray]:
-    count, n_ages = len(errors), errors.shape[-1]
+    errors: FloatArray, first: int, by_rank: FloatArray, steps: int, n_whole: int
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    count, n_origins, n_ages = len(errors), len(by_rank), errors.shape[-1]
     shape = (count, steps, n_ages)
     typical, known, lengths = np.zeros(shape), np.zeros(shape), np.zeros(shape)
-    used, seen = np.zeros((count, n_origins), np.int64), np.empty(n_ages)
+    by_curve, seen = np.full((count, steps, n_origins), np.nan), np.empty(n_ages)
     for population in range(count):
         for step in range(steps):
             sums, weights = typical[population, step], known[population, step]
             squares, total = lengths[population, step], 0.0
             seen[:] = 0
             for origin in range(n_origins - step):
-                row, found = errors[population, step, first + origin], 0
-                # Late origins had the most data, and are nearest to the present.
-                weight, whole = (origin + 1.0) ** 2, 1.0 if origin < n_whole else 0.0
+                row, found, summed = errors[population, step, first + origin], 0, 0.0
+                weight, whole = by_rank[origin], 1.0 if origin < n_whole else 0.0
                 total += weight
                 for age in range(n_ages):
                     there = not np.isnan(row[age])
                     size = abs(row[age]) if there else 0.0
                     found += there
+                    summed += size
                     sums[age] += weight * size
                     weights[age] += weight if there else 0.0
                     squares[age] += whole * size * size
                     seen[age] += whole if there else 0.0
-                used[population, origin] |= found > 0
+                by_curve[population, step, origin] = summed / found if found else np.nan
             for age in range(n_ages):
                 sums[age] /= total
                 weights[age] /= total
                 squares[age] = np.sqrt(squares[age] * n_whole / max(seen[age], 1.0))
-    return typical, known, used.sum(axis=1), lengths
+    return typical, known, by_curve, lengths

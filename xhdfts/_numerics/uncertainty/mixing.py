@@ -14,13 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from xhdfts._numerics.uncertainty.calibration import DEGREES, divide
-from xhdfts._numerics.uncertainty.growth import cosines, smoothed
+from xhdfts._numerics.uncertainty.growth import cosines, evened, smoothed
 from xhdfts._numerics.uncertainty.history import History
 from xhdfts._types import Arrays, FloatArray
 
 # The share of the frequencies over origins that last; the faster ones are noise.
 SLOW_SHARE = 0.375
 MAX_DIRECTIONS = 5
+# Of the directions' smoothing over age, as a share of the curve.
+BANDWIDTH = 0.2
 # A path that has strayed tends to go on that way: its trend's correlation with its first errors.
 MOMENTUM = 0.4
 # The share of the walk's last move that it makes again. The noise has the yearly ups and downs.
@@ -62,10 +64,11 @@ def multipliers(n_patterns: int, measured: int, horizon: int, size: int, seed: i
     return Multipliers(np.concatenate([one, past * spread, trend * spread]), np.hstack(late))
 
 
-def with_walk(measured: int, horizon: int) -> FloatArray:
-    """Give the scale (later step,) of the last measured errors and the walk, over the former's."""
-    taken = 1 - INERTIA ** np.arange(1, horizon - measured + 1)
-    return np.sqrt(1 + np.cumsum(taken**2) / measured)
+def with_walk(last: FloatArray, n_steps: int, measured: int) -> FloatArray:
+    """Add the walk to the last measured scales (population, 1, age), for each later step."""
+    taken = 1 - INERTIA ** np.arange(1, n_steps + 1)
+    walk = evened(last) * np.sqrt(np.cumsum(taken**2) / measured)[:, None]
+    return np.asarray(np.hypot(last, walk))
 
 
 def pattern_sums(history: History) -> Arrays:
@@ -103,8 +106,8 @@ def directions(
     populations share a change of trend more than they shared their errors.
     """
     slowest = _slowest(errors.shape[2])
-    own = smoothed(slowest @ errors[:, -1] / lengths[:, -1:])
-    return _unit(own + smoothed(slowest @ common[-1])), _unit(own)
+    own = smoothed(slowest @ errors[:, -1] / lengths[:, -1:], BANDWIDTH)
+    return _unit(own + smoothed(slowest @ common[-1], BANDWIDTH)), _unit(own)
 
 
 def trend_sizes(
@@ -144,4 +147,4 @@ def _slowest(n_patterns: int) -> FloatArray:
 def _unit(patterns: FloatArray) -> FloatArray:
     """Give each age's patterns (population, direction, age) a length of 1, even if all are 0."""
     np.copyto(patterns, 1.0, where=~patterns.any(axis=1, keepdims=True))
-    return patterns / np.sqrt(np.einsum("pda,pda->pa", patterns, patterns))[:, None]
+    return divide(patterns, np.sqrt(np.einsum("pda,pda->pa", patterns, patterns))[:, None])

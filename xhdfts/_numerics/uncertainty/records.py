@@ -6,6 +6,9 @@ import numpy as np
 
 from xhdfts._types import BoolArray, FloatArray, IntArray
 
+# A filled curve follows the other populations, and so says something of the trend.
+FILLED_WORTH = 0.25
+
 
 class Records(NamedTuple):
     """How much of a window each population was observed in.
@@ -13,16 +16,21 @@ class Records(NamedTuple):
     Attributes
     ----------
     length : (population,)
-        The curves that were observed, and at least 1.
+        The curves that were observed, plus ``FILLED_WORTH`` for each of the others.
     lag : (population,)
         The times since the last of them. Step ``h`` is really ``h + lag`` steps ahead.
     n_times : int
         The length of a complete record.
     """
 
-    length: IntArray
+    length: FloatArray
     lag: IntArray
     n_times: int
+
+    @property
+    def share(self) -> FloatArray:
+        """Each length over that of a complete record."""
+        return self.length / self.n_times
 
     def widening(self, steps: IntArray) -> FloatArray:
         """Give the factor (population, step) on errors, for a trend learnt from fewer curves."""
@@ -32,7 +40,8 @@ class Records(NamedTuple):
 def records(observed: FloatArray) -> Records:
     """Describe curves (population, time, age) that are NaN where they were not observed."""
     seen = any_known(observed)
-    return Records(np.maximum(seen.sum(axis=1), 1), seen[:, ::-1].argmax(axis=1), seen.shape[1])
+    length = np.where(seen, 1, FILLED_WORTH).sum(axis=1)
+    return Records(length, seen[:, ::-1].argmax(axis=1), seen.shape[1])
 
 
 def any_known(curves: FloatArray) -> BoolArray:
