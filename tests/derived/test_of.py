@@ -1,6 +1,7 @@
 import functools
 import tracemalloc
 import warnings
+import weakref
 
 import dask
 import numpy as np
@@ -10,7 +11,7 @@ from distributed import Client
 
 import xhdfts
 from tests.panels import assert_same, panel, reopened
-from xhdfts._derived import blocks, streaming
+from xhdfts._derived import blocks, probing, streaming
 
 N = 24
 ASKED = {"n_samples": N, "seed": 3}
@@ -22,7 +23,7 @@ def small_batches(monkeypatch):
     """Cut even these small panels into several blocks, batches and passes."""
     monkeypatch.setattr(blocks, "BATCH_CELLS", 2500)
     monkeypatch.setattr(streaming, "BATCH_CELLS", 2500)
-    monkeypatch.setattr(streaming, "PASS_BYTES", 8 * N * 200)
+    monkeypatch.setattr(streaming, "PASS_BYTES", 8 * N * 1200)
     monkeypatch.setattr(streaming, "TASKS_IN_A_PASS", 3)
 
 
@@ -69,10 +70,14 @@ def in_place(r):
     return r.sum("age")
 
 
+@functools.cache
+def highest():
+    return model().hdfts.forecast(3, level=None).forecast.max().item()
+
+
 def capped_rarely(r):
     """Mixes populations only in futures that stray above the point forecast."""
-    highest = model().hdfts.forecast(3, level=None).forecast.max().item()
-    return r.where(r <= highest, r.mean("population")).max("age")
+    return r.where(r <= highest(), r.mean("population")).max("age")
 
 
 FUNCTIONS = {
@@ -138,7 +143,8 @@ def test_a_lazy_point_forecast_computes_nothing(of):
 @pytest.mark.parametrize(("method", "kind"), [("hdfts", "bootstrap"), ("independent", "gaussian")])
 @pytest.mark.parametrize("name", ["by age", "total"])
 def test_every_kind_of_interval_is_served(method, kind, name):
-    check(rates().hdfts.fit(method=method, forecaster="drift"), FUNCTIONS[name], intervals=kind)
+    fitted = np.log(rates()).rename("value").hdfts.fit(method=method, forecaster="drift")
+    check(fitted, FUNCTIONS[name], intervals=kind)
 
 
 @pytest.mark.parametrize("history", [False, True])
@@ -393,3 +399,17 @@ def test_memory_does_not_grow_with_the_samples(name, monkeypatch):
         tracemalloc.stop()
     every_sample = 8 * 20 * 2 * 50 * 1200
     assert peak < every_sample * 2 / 3
+
+
+def test_a_verb_does_not_keep_its_batch_alive():
+    batch = rates().copy()
+    values = weakref.ref(batch.data)
+    batch.hdfts.sel(age=0)
+    del batch
+    assert values() is None
+
+
+def test_trying_values_alone_would_miss_a_rare_mixing(monkeypatch):
+    monkeypatch.setattr(probing, "traced_apart", lambda *_: {"sample", "population"})
+    with pytest.raises(AssertionError, match="Mismatched"):
+        check(model(), capped_rarely)

@@ -217,3 +217,11 @@ def test_a_method_is_selected_also_after_saving(tmp_path):
     )
     with pytest.raises(ValueError, match="Did you mean 'drift'"):
         found.hdfts.sel(method="drif")
+
+
+def test_life_expectancy_is_not_scored_on_deaths_that_were_filled_in():
+    data = counts().isel(sex=0).copy(deep=True)
+    data.deaths[0, 19, 40] = np.nan
+    data.deaths[1, 19, 90] = data.exposure[1, 19, 90] = 0
+    found = data.hdfts.backtest(methods="drift", score="life_expectancy", initial=19)
+    assert found.n_scored.values.ravel().tolist() == [0, 1, 1]

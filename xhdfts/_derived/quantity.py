@@ -174,4 +174,5 @@ class Labels:
     def on(self, values: Any) -> xr.DataArray:
         """Label values, whose first axis is ``sample`` if they have one more."""
         dims = ("sample",) * (values.ndim - len(self.sizes)) + tuple(self.sizes)
-        return xr.DataArray(values, self.coords, dims, self.name, self.attrs)
+        # Threads must not share an index, which pandas fills in on its first use.
+        return xr.DataArray(values, self.coords.copy(deep=True), dims, self.name, self.attrs)

@@ -41,13 +41,18 @@ def matched_actual(actual: object, source: Source) -> xr.DataArray:
     return found.transpose(*data.dims)
 
 
-def without_filled(rates: xr.DataArray, source: Source) -> xr.DataArray:
-    """Make NaN of the rates that smoothing filled in, where their curve's counts have a gap."""
+def without_filled(rates: xr.DataArray, source: Source, *, unexposed: bool) -> xr.DataArray:
+    """Make NaN of the rates that smoothing filled in, where their curve's counts have a gap.
+
+    Ages at which nobody lived go too, if ``unexposed``. A life table cannot do without them.
+    """
     if source.counts is None:
         return rates
-    counted = source.counts["deaths"].variable.notnull() & (source.counts["exposure"].variable > 0)
+    deaths, exposure = source.counts["deaths"].variable, source.counts["exposure"].variable
+    counted = deaths.notnull() & (exposure > 0)
     # Files that were read together can give some curves rates alone.
     keep = counted if source.counted else counted | ~counted.any(source.dims.age)
+    keep = keep if unexposed else keep | ~(exposure > 0)
     return rates.copy(deep=False, data=rates.variable.where(keep).data)
 
 

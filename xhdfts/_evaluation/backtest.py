@@ -49,16 +49,17 @@ def backtest(
     panels = Panels(source, layout, [entrant.treatment for entrant in plan.entrants.values()])
     data, panel = panels.plain.curves, panels.base
     truth = panels.scored(data if other is None else layout.chunked(other))
-    cells = without_filled(truth, source) if other is None else truth
+    if other is None:
+        truth = without_filled(truth, source, unexposed=plan.quantity is None)
     if plan.log and (other is not None or not plan.has_counts):
-        cells = positive(cells, dims.time, plan.origins.spans[0][1])
+        truth = positive(truth, dims.time, plan.origins.spans[0][1])
     counts = [] if source.counts is None else [panels.scored(source.counts[x]) for x in COUNTS]
 
     with panels.naming_bad_cells():
         by_method = [predicted(x, entrant, panels, plan) for x, entrant in plan.entrants.items()]
         by_group = list(zip(*by_method, strict=True))
         try:
-            scores = _scores(by_group, [None if cells is data else cells, *counts], panel, plan)
+            scores = _scores(by_group, [None if truth is data else truth, *counts], panel, plan)
         except tallies.InfiniteActualError:
             remedy = "Mark them as missing with actual.where(np.isfinite)."
             if other is not None:
