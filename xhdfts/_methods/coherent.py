@@ -60,7 +60,8 @@ class Coherent(Method):
         made: dict[Window, Fit] = panel.cached(("tied fits", self), dict)
         if new := list(dict.fromkeys(tied[window] for window in windows if window not in made)):
             every = [window for family in new for window in family]
-            made.update(zip(every, self._fit_families(panel, _families(panel, new)), strict=True))
+            fits = self._fit_families(panel, [_family(panel, x) for x in new])
+            made.update(zip(every, fits, strict=True))
         return [made[window] for window in windows]
 
     def predict(self, model: Arrays, horizon: int) -> FloatArray:
@@ -143,21 +144,25 @@ def _tied(
     }
 
 
-def _families(panel: Panel, tied: Sequence[tuple[Window, ...]]) -> list[_Family]:
+def _family(panel: Panel, windows: tuple[Window, ...]) -> _Family:
     """Put the last ``HISTORY`` times of tied windows side by side."""
-    families = []
-    for windows in tied:
-        common = np.stack(_common(panel, windows))[:, -HISTORY:]
-        masks = together([panel.included[window.group] for window in windows])
-        data: Chunks[Any]
-        if panel.has_counts:
-            data = together([panel.counts(x) for x in windows]).map(_tied_counts, masks)
-        else:
-            observed = together([panel.observed(x) for x in windows])
-            filled = together([panel.curves(x) for x in windows])
-            data = filled.map(_tied_curves, observed, masks, complete=not panel.has_gaps)
-        families.append(_Family(windows, data, common, grid_of(common, panel.ages, panel.step)))
-    return families
+    common = np.stack(_common(panel, windows))[:, -HISTORY:]
+    masks = together([panel.included[window.group] for window in windows])
+    data: Chunks[Any]
+    if panel.has_counts:
+        # Counts are the same in every window, so one copy serves them all.
+        whole = tuple(panel.whole[window.group] for window in windows)
+        stacked = panel.cached(
+            ("tied counts", whole),
+            lambda: together([panel.counts(x) for x in whole]).map(_tied_counts, masks),
+        )
+        stop = windows[0].stop
+        data = stacked.map(_during, times=slice(stop - common.shape[1], stop))
+    else:
+        observed = together([panel.observed(x) for x in windows])
+        filled = together([panel.curves(x) for x in windows])
+        data = filled.map(_tied_curves, observed, masks, complete=not panel.has_gaps)
+    return _Family(windows, data, common, grid_of(common, panel.ages, panel.step))
 
 
 def _common(panel: Panel, windows: Sequence[Window]) -> list[FloatArray]:
@@ -181,10 +186,9 @@ def _common(panel: Panel, windows: Sequence[Window]) -> list[FloatArray]:
 
 def _side_by_side(arrays: Sequence[NDArray[Any]], masks: Sequence[BoolArray]) -> NDArray[Any]:
     """Stack the labels' arrays (population, time, ...), with zeros for masked populations."""
-    shape = arrays[0][:, -HISTORY:].shape[1:]
-    whole = np.zeros((len(masks), len(masks[0]), *shape), arrays[0].dtype)
+    whole = np.zeros((len(masks), len(masks[0]), *arrays[0].shape[1:]), arrays[0].dtype)
     for rows, values, mask in zip(whole, arrays, masks, strict=True):
-        rows[mask] = values[:, -HISTORY:]
+        rows[mask] = values
     return whole
 
 
@@ -194,12 +198,17 @@ def _tied_counts(
     return counts.Counts(*(_side_by_side(arrays, masks) for arrays in zip(*pairs, strict=True)))
 
 
+def _during(whole: counts.Counts, times: slice) -> counts.Counts:
+    return counts.Counts(whole.deaths[:, :, times], whole.exposure[:, :, times])
+
+
 def _tied_curves(
     filled: Sequence[FloatArray],
     observed: Sequence[FloatArray],
     masks: Sequence[BoolArray],
     complete: bool,
 ) -> curves.Curves:
+    filled, observed = ([x[:, -HISTORY:] for x in each] for each in (filled, observed))
     seen: list[Any] = [
         np.ones(x.shape[:2], bool) if complete else ~np.isnan(x).all(axis=2) for x in observed
     ]
