@@ -133,9 +133,7 @@ def test_a_lazy_point_forecast_computes_nothing(of):
     def forbidden(*args, **kwargs):
         pytest.fail("work started")
 
-    # Death rates that are named so have their point forecast checked at once.
-    fitted = rates().rename("value").hdfts.fit(method="drift", transform="log")
-    lazy = fitted.assign(observed=fitted.observed.chunk(population=4))
+    lazy = model().assign(observed=model().observed.chunk(population=4))
     with dask.config.set(scheduler=forbidden):
         assert lazy.hdfts.forecast(3, of=of, level=None).forecast.chunks
 

@@ -225,3 +225,17 @@ def test_life_expectancy_is_not_scored_on_deaths_that_were_filled_in():
     data.deaths[1, 19, 90] = data.exposure[1, 19, 90] = 0
     found = data.hdfts.backtest(methods="drift", score="life_expectancy", initial=19)
     assert found.n_scored.values.ravel().tolist() == [0, 1, 1]
+
+
+def test_folded_days_meet_the_baselines_and_their_totals_are_scored():
+    stamps = np.datetime64("2020-01-01") + np.arange(24 * 24) * np.timedelta64(1, "h")
+    noise = np.random.default_rng(0).normal(size=(3, stamps.size))
+    series = xr.DataArray(10 + noise, {"zone": list("abc"), "time": stamps}, name="load")
+    folded = series.hdfts.fold("day")
+    (place,) = set(folded.dims) - {"zone", "time"}
+    found = folded.hdfts.backtest(score=lambda r: r.sum(place), initial=23, forecaster="drift")
+    assert found.method.values.tolist()[-2:] == ["mean", "last week"]
+    totals = series.values.reshape(3, 24, 24).sum(axis=-1)
+    np.testing.assert_allclose(
+        found.bias.hdfts.sel(method="naive", horizon=1), totals[:, 22] - totals[:, 23]
+    )

@@ -62,7 +62,7 @@ class Outlook(NamedTuple):
 
     model: StoredModel
     panel: Panel
-    fits: Sequence[Fit]
+    fits: list[Fit]
     horizon: int
 
     @classmethod
@@ -74,7 +74,7 @@ class Outlook(NamedTuple):
         panel, fits = model.open(n_values)
         _require_room(panel, n_values, what)
         fits = with_jump(model.method, panel, panel.whole, fits, from_observed)
-        return cls(model, panel, fits, horizon)
+        return cls(model, panel, list(fits), horizon)
 
     @property
     def shape(self) -> dict[Hashable, int]:
@@ -90,7 +90,9 @@ class Outlook(NamedTuple):
         """Refuse draws that cannot fit in memory, and warn of a forecast that cannot be right."""
         n_values = self.horizon * len(self.panel.ages) * (intervals.n_samples if intervals else 0)
         require_room(n_values, "One population's draws", "Lower " + option("n_samples") + ".")
-        warn_if_implausible(self.model, self.fits, self.horizon)
+        # A lazy point forecast reads nothing until it is asked, and then warns inside its chunks.
+        now = bool(intervals) or not self.panel.layout.lazy
+        self.fits[:] = warn_if_implausible(self.model, self.fits, self.horizon, now=now)
 
     def point(self) -> xr.Variable:
         """Give the lazy point forecast."""
