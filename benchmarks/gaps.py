@@ -6,6 +6,7 @@ Run as ``python benchmarks/gaps.py [hidden] [pandemic] [tsunami] [time]``; all f
 import os
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -104,6 +105,7 @@ def timed() -> None:
 
 if __name__ == "__main__":
     print(f"xhdfts {xhdfts.__version__}")
+    warnings.filterwarnings("ignore", "The ensemble's trends fade")
     parts = {"hidden": hidden, "pandemic": pandemic, "tsunami": tsunami, "time": timed}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -233,3 +233,31 @@ def test_times_to_exclude_may_be_labels_slices_years_or_marks():
 def test_bad_options_say_what_is_valid(options, message):
     with pytest.raises(ValueError, match=message):
         panel().hdfts.fit(**options)
+
+
+def test_rs_missing_value_is_an_ordinary_gap():
+    data, plain = panel(), panel()
+    data.values[1, 12], plain[1, 12] = np.array([0x7FF00000000007A2]).view(float), np.nan
+    assert_same(*(forecast_of(x, "ensemble", missing="skip") for x in (data, plain)), 0)
+
+
+@pytest.mark.parametrize("method", ["hdfts", "ensemble", "coherent"])
+def test_the_pandemic_hardly_moves_2050(shared, method):
+    counts = xr.load_dataset(shared / "data/hmd_countries.nc").hdfts.collapse_ages(95)
+    options = {"missing": "skip", "exclude": "shocks"}
+    before, after = (
+        point(counts.sel(time=slice(last)), method, 2050 - last, **options)
+        .sel(time=2050)
+        .hdfts.life_expectancy()
+        for last in (2019, 2021)
+    )
+    assert abs(after - before).mean() <= 0.4
+    assert abs(after - before).max() <= 1.5
+
+
+@pytest.mark.parametrize("method", ["hdfts", "ensemble"])
+def test_the_tsunami_leaves_iwates_intervals(shared, method):
+    data = xr.load_dataset(shared / "data/japan.nc").log_rate
+    future = data.hdfts.fit(method=method, exclude="shocks").hdfts.forecast(10, level=80)
+    widths = (future.upper - future.lower).mean(["time", "age"])
+    assert (abs(widths.sel(population="Iwate") / widths.sel(population="Aomori") - 1) < 1 / 3).all()

@@ -51,10 +51,12 @@ def cleaned(
     with np.errstate(divide="ignore", invalid="ignore"):
         result = np.log(curves) if log else curves
     usable = np.isfinite(result)
-    if skip:
-        usable |= np.isnan(curves)
+    if skip and (missing := np.isnan(curves)).any():
+        usable |= missing
+        # R's NA is a signalling NaN, on which any arithmetic warns.
+        result = result if log else np.where(missing, np.nan, result)
     if excluded is not None and excluded.any():
-        result = result if log else result.copy()
+        result = result.copy() if result is curves else result
         excluded = unmasked(excluded, included)
         result[excluded], usable[excluded] = np.nan, True
     if not usable.all():
