@@ -67,6 +67,7 @@ nav:
       - Intervals: reference/intervals.md
       - Derived quantities: reference/derived.md
       - How shocks are found: reference/shocks.md
+      - Gaps and excluded curves: reference/gaps.md
       - Smoothing: reference/smoothing.md
       - Life tables and annuities: reference/life-tables.md
       - Folding, seasons and CF: reference/folding.md

@@ -16,5 +16,7 @@ def on_page_content(content, **_):
 
 def _mathml(formula):
     tag, latex = formula.groups()
-    mathml = convert(html.unescape(latex), display="inline" if tag == "span" else "block")
+    # The converter takes the primes in f''^2 for a superscript too many.
+    latex = re.sub(r"(\w'+)\^", r"{\1}^", html.unescape(latex))
+    mathml = convert(latex, display="inline" if tag == "span" else "block")
     return f'<{tag} class="formula">{mathml}</{tag}>'
