@@ -239,3 +239,12 @@ def test_folded_days_meet_the_baselines_and_their_totals_are_scored():
     np.testing.assert_allclose(
         found.bias.hdfts.sel(method="naive", horizon=1), totals[:, 22] - totals[:, 23]
     )
+
+
+def test_the_missing_value_of_r_gives_no_warning():
+    data = panel()
+    data[1, 18] = np.array(0x7FF00000000007A2).view(float)
+    found = panel().hdfts.backtest(methods="naive", actual=data, initial=18, horizon=1)
+    assert found.n_scored.sum() == 11 * 8
+    model = data.hdfts.fit(method="naive", missing="skip")
+    assert model.hdfts.forecast(1, history=True, n_samples=5).radius.isnull().sum() == 2

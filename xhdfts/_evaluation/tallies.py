@@ -22,7 +22,9 @@ def finite_or_missing(actual: NDArray[Any]) -> NDArray[Any]:
     """Check the values to score against."""
     if np.isinf(actual).any():
         raise InfiniteActualError("The data to score against hold infinite values.")
-    return actual
+    # R's NA is a signalling NaN, on which arithmetic warns.
+    missing = np.isnan(actual)
+    return np.where(missing, np.nan, actual) if missing.any() else actual
 
 
 def sum_scores(

@@ -63,6 +63,8 @@ def after_history(future: xr.Dataset, model: StoredModel, panel: Panel) -> xr.Da
     time = model.dims.time
     panel.require_curves()
     observed = panel.layout.chunk(model.dataset.variables["observed"])
+    # R's NA is a signalling NaN, on which arithmetic warns.
+    observed = observed.where(observed.notnull()) if panel.skip else observed
     observed = observed.astype(np.float64, copy=False)
     joined = {}
     for name, ahead in future.data_vars.items():
