@@ -14,7 +14,7 @@ from projections import life_expectancy, panels
 
 import xhdfts
 
-METHODS = ["coherent", "ensemble", "hdfts", "li-lee", "lee-carter"]
+METHODS = ["coherent", "ensemble", "lee-carter", "hdfts"]
 LEVELS = [80, 95]
 
 
@@ -54,9 +54,9 @@ def long_range(design: bool) -> None:
 
 def ten_years(design: bool) -> None:
     rows = {}
-    for name, data in panels(design).items():
+    for name, data in list(panels(design).items())[:5]:
         plan = {"initial": data.sizes["time"] - 15, "horizon": 10, "level": LEVELS}
-        result = data.hdfts.backtest(methods=METHODS[:3], **plan)["coverage"]
+        result = data.hdfts.backtest(methods=METHODS[:2], **plan)["coverage"]
         rows[name] = 100 * result.mean(["sex", "population", "horizon"]).to_series()
     print(pd.DataFrame(rows).T.round(1).to_string())
 
@@ -76,7 +76,7 @@ def samples(design: bool) -> None:
     rows = {}
     for name, data in list(panels(design).items())[:5]:
         recent = data.isel(time=slice(-24, None))
-        for method in METHODS[:3]:
+        for method in METHODS[:2]:
             paths = data.hdfts.fit(method=method).hdfts.sample(50, n_samples=50)
             row = {}
             for what, of in (("cells", lambda x: x), ("life", life_expectancy)):

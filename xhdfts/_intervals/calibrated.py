@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks, together
-from xhdfts._engine.panel import Panel, Window
+from xhdfts._engine.panel import KEEP_BYTES, Panel, Window
+from xhdfts._engine.pool import for_refits
 from xhdfts._engine.running import totals
 from xhdfts._intervals.base import Futures, Intervals, warn_of_no_errors
 from xhdfts._intervals.scaled import Pooled, Scaled
@@ -33,8 +34,13 @@ class Calibrated(Intervals):
         horizon: int,
     ) -> list[Chunks[Futures]]:
         """Refit, and pool what the errors share now; each population's own is left for later."""
-        histories = _histories(method, panel, windows)
-        pools = [_pooled(x) for x in totals([x.map(_sums) for x in histories])]
+        panel = for_refits(panel)
+        histories = sampled = _histories(method, panel.pool, windows)
+        if panel.pool is not panel:
+            histories = _histories(method, panel, windows)
+        elif _worth_keeping(panel, windows):
+            histories = sampled = panel.keep(histories)
+        pools = [_pooled(x) for x in totals([x.map(_sums) for x in sampled])]
         return [
             fit.map(
                 _futures,
@@ -71,6 +77,14 @@ def _histories(method: Method, panel: Panel, windows: Sequence[Window]) -> list[
         for past in pasts
         for errors, first in [places[past[0]]]
     ]
+
+
+def _worth_keeping(panel: Panel, windows: Sequence[Window]) -> bool:
+    """Say whether a forecast's errors fit in memory between their two uses. A backtest has more."""
+    n_origins = len(history.past_lengths(panel.n_times))
+    each = 8 * (n_origins + 3) * history.measured_steps(n_origins) * len(panel.ages)
+    size = each * panel.layout.n_populations * len(windows)
+    return list(windows) == panel.whole and size <= KEEP_BYTES
 
 
 def _past_windows(window: Window) -> list[Window]:
