@@ -162,6 +162,20 @@ Mujeres;;
 Fuente: un instituto;;
 """,
     "INSEE": long("Année;Sexe;Âge révolu;Décès", "{year};{sex};{age};{n}", ("H", "F"), "fr"),
+    "INSEE, a name over the ages": """\
+Année;Sexe;Âge atteint dans l'année;;
+;;0 an;1 an;2 ans ou plus
+2019;Hommes;11;12;13
+2019;Femmes;111;112;113
+2020 (p);Hommes;21;22;23
+2020 (p);Femmes;121;122;123
+""",
+    "Destatis, a name over the places": long(
+        ";;;Bundesländer\n;;;Nordtal", "31.12.{year};{sex};{age};{n}", ("Mann", "Frau"), "de"
+    ),
+    "Statistics Norway": long(
+        "sex;age;year;Deaths", "{code} {sex};00{a} {age};{year};{n}", ("Males", "Females"), "en"
+    ).replace("000 Less than 1 year", "000 0 years"),
     "ISTAT": long(
         "ITTER107,Territorio,TIPO_DATO15,Tipo dato,SEXISTAT1,Sesso,ETA1,Età,TIME,Seleziona periodo,"
         "Value,Flag Codes,Flags",
@@ -372,6 +386,7 @@ def test_workbooks(tmp_path, office):
         ("Statistics Canada, tiers", "North"),
         ("ABS, codes and labels", "North"),
         ("ISTAT", "Nord"),
+        ("Destatis, a name over the places", "Nordtal"),
     ],
 )
 def test_places_are_named(read, office, place):

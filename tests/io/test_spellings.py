@@ -8,13 +8,25 @@ from xhdfts._io.spelling.times import read_year
 from xhdfts._labels.ages import lower_bound
 
 AGES = {
-    (0, 0): "< 1 year|Under 1|under one year|Y_LT1|AGELT1|Less than 1 year|unter 1 Jahr|Infant",
-    (0, 4): "0-4|00-04|<5|Under 5 years|[0,5)|4 and under|Y_LE4|0\uff5e4歳|X0.4",
+    (0, 0): "< 1 year|Under 1|under one year|Y_LT1|AGELT1|Less than 1 year|unter 1 Jahr|Infant|"
+    "In 1st year|Im 1. Lebensjahr|Menos de un año|Moins d'un an|under 1 year 18|jonger dan 1 jaar",
+    (
+        0,
+        4,
+    ): "0-4|00-04|<5|Under 5 years|[0,5)|4 and under|Y_LE4|0\uff5e4歳|X0.4|up to 4|bis 4 Jahre|"
+    "tot 5 jaar|- 4|4 Jahre und jünger|fino a 4 anni|poniżej 5 lat",
     (1, 4): "1-4 years|1 to 4|1\u20134|Y1-4|Y01T04|AGE1-4|[1-4]|Age01_04|1 bis unter 5 Jahre|"
-    "De 1 a 4 años|1 à 4 ans|Age at time of death, 1 to 4 years|Y1-4:From 1 to 4 years|1-4*",
-    (5, nan): "5|05|5.0|Y5|X5|5 years|Aged 5|5歳|[5]|5 (a)",
+    "De 1 a 4 años|1 à 4 ans|Age at time of death, 1 to 4 years|Y1-4:From 1 to 4 years|1-4*|"
+    "1 tot 5 jaar|1 tot en met 4 jaar|1- bis 4-Jährige|1 to 4 years 7 8|Age of the bride, 1-4|"
+    "da 1 a 4 anni|1-4 года|1-4 år|1-4 1)",
+    (5, nan): "5|05|5.0|Y5|X5|5 years|Aged 5|5歳|[5]|5 (a)|5-Jährige|5 ans révolus|6th year|"
+    "5 Yr|60 Mo|05:00|005 5 years",
     (85, inf): "85+|85 +|85 and over|85 years or older|Y_GE85|AGE85PLUS|>=85|≥85|>84|85歳以上|"
-    "85 Jahre und mehr|85 ans ou plus|85 y más años|over 85|X85.|85p|85+ years|85+ [note 2]",
+    "85 Jahre und mehr|85 ans ou plus|85 y más años|over 85|X85.|85p|85+ years|85+ [note 2]|"
+    "85-Jährige und älter|ab 85|85 anni e oltre|"
+    "85 jaar of ouder|85 år eller äldre|85 -|über 84|"
+    "85 lat i więcej|85 a více|85 e mais anos|"
+    "85 years and over 5|85 år og derover|85 и старше",
 }
 
 

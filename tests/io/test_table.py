@@ -91,6 +91,72 @@ def test_wide_tables(read, across, header):
     xr.testing.assert_equal(ds, panel()[["deaths"]])
 
 
+@pytest.mark.parametrize("across", ["Year", "Age", "Sex"])
+def test_labels_on_the_right(read, across):
+    down = [name for name in ("Region", "Sex", "Year", "Age") if name != across]
+    wide = long_frame().pivot(index=down, columns=across, values="Deaths").reset_index()
+    xr.testing.assert_equal(
+        read(csv_text(wide.iloc[:, ::-1]), values="deaths"), panel()[["deaths"]]
+    )
+
+
+def test_numbers_without_a_heading_are_reported(read):
+    with pytest.warns(UserWarning, match="left out 1 column.*'column 2'"):
+        ds = read("Age,,2020\n0,317,320\n1,59,62\n")
+    assert ds["value"].sel(population="all").values.tolist() == [[320, 62]]
+
+
+def test_row_numbers_are_not_ages(read):
+    with pytest.raises(ValueError, match="holds the ages"):
+        read(",Region,2019,2020\n0,North,1,2\n1,South,3,4\n")
+
+
+def test_a_year_in_the_title_is_taken_aloud(read):
+    with pytest.warns(UserWarning, match="'2017-2019' from the title"):
+        ds = read("Life table, 2017-2019\nReleased on 1 May 2021\nAge,qx\n0,0.1\n1,0.2\n")
+    assert ds["qx"].sel(time=2017).values.tolist() == [[0.1, 0.2]]
+
+
+@pytest.mark.parametrize("heading", ["m", "M", "f", "T", "m(x)", "f(x)", "T(x)", "height_m", "w"])
+def test_a_letter_alone_is_no_sex(read, heading):
+    for values in (None, heading):
+        ds = read(f"Year,Age,{heading},n\n2000,0,7,8\n", values=values)
+        assert "sex" not in ds.dims
+        assert next(iter(ds.values())).item() == 7
+
+
+@pytest.mark.parametrize("headings", ["F,M", "M,H", "rate_f,rate_m", "Females 2,Males 2"])
+def test_letters_in_pairs_are_sexes(read, headings):
+    (numbers,) = read(f"Year,Age,{headings}\n2000,0,7,8\n").values()
+    assert numbers.squeeze().to_series().to_dict() == {"female": 7, "male": 8}
+
+
+def test_thousands_show_in_a_last_zero_beside_a_bare_number(read):
+    ds = read("Edad;Periodo;Total\n0;2000;956\n1;2000;1.234\n2;2000;12.340\n")
+    assert ds["total"].values.ravel().tolist() == [956, 1234, 12340]
+
+
+def test_the_whos_formats_share_one_grouping(read):
+    head = "Country,Admin1,SubDiv,Year,Sex,Frmat," + ",".join(f"Pop{n}" for n in range(1, 27))
+    rows = {
+        "1,,,2000,1,00": [1] * 24,
+        "1,,,2001,1,02": [1, 4, "", "", "", *[1] * 16, 3, "", ""],
+        "1,,A20,2001,1,02": [1, 4, "", "", "", *[1] * 16, 3, "", ""],
+        "2,,,2001,1,02": [1, 4, "", "", "", *[1] * 16, 3, "", ""],
+        "1,,,2002,1,06": [1, 4, "", "", "", *[1] * 12, 7, *[""] * 6],
+    }
+    lines = [",".join(map(str, [key, 24, *cells, 0])) for key, cells in rows.items()]
+    ds, notes = noting(read, "\n".join([head, *lines]))
+    sizes = ds["population_size"].sel(sex="male")
+    assert sizes["age"].values.tolist() == [0, 1, *range(5, 90, 5)]
+    whole = [1, 4, *[1] * 16, 3]
+    np.testing.assert_equal(
+        sizes.sel(population="1").values, [whole, whole, whole[:14] + [np.nan] * 5]
+    )
+    assert sizes.sel(population="1 A20", time=2001).values.tolist() == whole
+    assert "put 2 rows in the age groups of Frmat 02" in notes
+
+
 def test_several_quantities_across_the_years(read):
     ds = read("age,deaths_2019,deaths_2020,population_2019,population_2020\n0,1,2,30,40\n")
     assert ds["deaths"].values.ravel().tolist() == [1, 2]
@@ -283,7 +349,9 @@ def test_life_table_symbols_in_any_case(read):
     assert list(read("year,age,Dx,Ex\n2000,0,1,2\n")) == ["deaths", "exposure"]
 
 
-@pytest.mark.parametrize(("female", "male", "note"), [("2", "1", "ISO 5218"), ("M", "H", "")])
+@pytest.mark.parametrize(
+    ("female", "male", "note"), [("2", "1", "ISO 5218"), ("M", "H", ""), ("K", "M", "")]
+)
 def test_codes_for_sex(read, female, male, note):
     ds, notes = noting(read, CLEAN.replace("female", female).replace("male", male))
     xr.testing.assert_equal(ds, panel())

@@ -78,7 +78,7 @@ def _spaced(label: str) -> str:
     # The first year of life is age 0.
     ordinal = r"(?:i[nm] )?(?:the )?([1-9]\d*)(?:(?:st|nd|rd|th) year(?: of life)?|\. lebensjahr)"
     if nth := re.fullmatch(ordinal, text):
-        return str(int(nth[1]) - 1)
+        return "< 1" if nth[1] == "1" else str(int(nth[1]) - 1)
     # Bare numbers after the last word point to footnotes.
     text = re.sub(rf"(\d.*\b(?:{_YEARS}|{_OLDER}))(?: \d\d?)+$", r"\1", text)
     text = re.sub(r"^(\d+),(\d+)$", r"\1.\2", text)

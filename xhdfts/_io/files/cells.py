@@ -5,6 +5,7 @@ import datetime
 import io
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -101,7 +102,7 @@ def _sample_rows(sample: list[str], delimiter: str | re.Pattern[str]) -> list[li
 
 
 def _choose_delimiter(sample: list[str], find_header: HeaderFinder) -> str | re.Pattern[str]:
-    """Take the delimiter that shows a header, or failing that, the one on most lines."""
+    """Take the delimiter that shows a header, or failing that, the one that splits evenly."""
     for delimiter in _DELIMITERS:
         if find_header(_sample_rows(sample, delimiter)) is not None:
             return delimiter
@@ -110,11 +111,18 @@ def _choose_delimiter(sample: list[str], find_header: HeaderFinder) -> str | re.
         rows = _sample_rows(sample, gap)
         if (last := find_header(rows)) is not None:
             fits[gap] = sum(len(row) == len(rows[last]) for row in rows[last:])
-    lines = {mark: sum(mark in line for line in sample) for mark in _DELIMITERS}
-    commonest = max(lines, key=lines.__getitem__)
-    if fits and 2 * max(fits.values()) > lines[commonest]:
+    cells = {mark: _even_cells(_sample_rows(sample, mark)) for mark in _DELIMITERS}
+    likeliest = max(cells, key=cells.__getitem__)
+    lines = sum(likeliest in line for line in sample)
+    # Commas may be decimal marks, but other delimiters seldom stand on every line by chance.
+    if fits and max(fits.values()) >= lines * (0.5 if likeliest == "," else 0.9):
         return max(fits, key=fits.__getitem__)
-    return commonest if 2 * lines[commonest] >= len(sample) else _GAPS[0]
+    return likeliest if 2 * lines >= len(sample) else _GAPS[0]
+
+
+def _even_cells(rows: list[list[str]]) -> int:
+    """Count the delimiters in the rows of whichever width has the most."""
+    return max(((width - 1) * n for width, n in Counter(map(len, rows)).items()), default=0)
 
 
 def _split(text: str, name: str, delimiter: str) -> tuple[Texts, IntArray, IntArray]:

@@ -24,10 +24,8 @@ def settle_ages(parts: Sequence[Records], notes: Notes) -> tuple[list[Records], 
     sums = [span for span in spans if _is_sum(span, spans)] if len(spans) <= MAX_AGE_GROUPS else []
     kept = sorted(set(spans) - set(sums), key=lambda span: (span[0], _last(span)))
     for before, after in pairwise(kept):
-        # "1-5" may be followed by "5-10", but "5" and "5-9" are not one group, and "under 1"
-        # holds "6 months".
-        within = after[0] % 1 and before[1] % 1 == 0 and before[1] + 1 > after[0] > before[1]
-        if before[0] == after[0] or _last(before) > after[0] or within:
+        # "1-5" may be followed by "5-10", but "5" and "5-9" are not one group.
+        if before[0] == after[0] or _last(before) > after[0]:
             raise _overlap(parts, before, after)
     if gaps := [_label(a) for a, b in pairwise(kept) if a[1] + 1 < b[0]]:
         notes.append(

@@ -10,8 +10,9 @@ import xarray as xr
 
 from xhdfts._errors import InputError, option
 from xhdfts._io.grid.age_groups import settle_ages
-from xhdfts._io.grid.records import DIMS, ONLY_POPULATION, Records
+from xhdfts._io.grid.records import DIMS, Records
 from xhdfts._io.report import Notes, fault, left_out, quoted, some
+from xhdfts._io.spelling.names import COUNTS
 from xhdfts._labels.messages import show
 from xhdfts._types import FloatArray, IntArray
 
@@ -20,8 +21,6 @@ Axes = Mapping[str, pd.Index]
 SMALL_GRID = 1_000_000
 MAX_CELLS_PER_VALUE = 100
 MAX_CELLS = 250_000_000
-
-_COUNTS = ("deaths", "exposure", "population_size")
 
 
 def assemble(parts: Sequence[Records], notes: Notes) -> xr.Dataset:
@@ -108,7 +107,7 @@ def _fill(parts: Sequence[Records], axes: Axes, notes: Notes) -> FloatArray:
     shape = tuple(map(len, axes.values()))
     cells = np.concatenate([_cells(part.table, axes) for part in parts])
     values = np.concatenate([part.table["value"].to_numpy() for part in parts])
-    if parts[0].variable in _COUNTS and (values < 0).any():
+    if parts[0].variable in COUNTS and (values < 0).any():
         raise _negative(*_row(parts, int((values < 0).argmax())))
     grid = np.full(math.prod(shape), np.nan)
     filled = np.zeros(len(grid), dtype=bool)
@@ -177,7 +176,9 @@ def _conflict(earlier: Records, first: pd.Series, part: Records, second: pd.Seri
     # Codes and row numbers differ too, but have as many labels or more.
     column = min(differ, key=lambda name: (context[name].nunique(), name.isupper()))
     example = {column: context.loc[first.name, column]}
-    alone = second["population"] == ONLY_POPULATION
+    # A column that divides the populations, and does not cut across them, can take their place.
+    within = part.table["population"].groupby(context[column].loc[part.table.index].to_numpy())
+    divides = within.nunique().max() == 1
     return fault(
         part.file,
         second.name,
@@ -187,5 +188,5 @@ def _conflict(earlier: Records, first: pd.Series, part: Records, second: pd.Seri
         + ", or choose rows, as in "
         + option("where", example)
         + ".",
-        **({"population": column} if alone else {"where": example}),
+        **({"population": column} if divides else {"where": example}),
     )

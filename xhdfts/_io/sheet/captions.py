@@ -16,7 +16,7 @@ def captions(rows: Sequence[Sequence[str]], headings: Collection[int]) -> dict[s
 
     Such a row is a key and its value (``Sex``, ``Both sexes``), or nothing but a sex.
     """
-    found = {}
+    found: dict[str, str] = {}
     for position, row in enumerate(rows):
         cells = list(dict.fromkeys(filter(None, row)))
         if position in headings or not 0 < len(cells) <= 2:

@@ -10,7 +10,7 @@ from xhdfts._io.sheet.tiers import Header, Row, is_label, join_tiers
 from xhdfts._io.spelling import names
 from xhdfts._io.spelling.contents import role_by_contents
 from xhdfts._io.spelling.headings import read_headings
-from xhdfts._io.spelling.labels import is_aggregate, is_missing
+from xhdfts._io.spelling.labels import is_aggregate, is_missing, read_sex
 from xhdfts._io.spelling.numbers import is_number
 from xhdfts._io.spelling.text import without_numbers, words
 from xhdfts._io.spelling.times import is_calendar
@@ -27,14 +27,9 @@ def find_header(rows: Sequence[Row], options: Options, known: Sequence[str] = ()
 
     A year in the titles serves only if no header has years of its own.
     """
-    candidates, with_numbers = [], 0
-    for position, row in enumerate(rows[:-1]):
-        # Once there have been numbers, only names can show that a header is yet to come.
-        if any(row[1:]) and (with_numbers < _MOST_TIERS or _named_columns(row, options)):
-            candidates.append(position)
-        with_numbers += _is_data(row)
+    candidates = _candidates(rows, options)
     for dated in (False, True):
-        for position in candidates[:_MOST_CANDIDATES]:
+        for position in candidates:
             if dated and not ("time" in known or year_in_titles(rows[:position])):
                 continue
             header = header_at(rows, [position], options)
@@ -46,16 +41,36 @@ def find_header(rows: Sequence[Row], options: Options, known: Sequence[str] = ()
     return None
 
 
+def _candidates(rows: Sequence[Row], options: Options) -> list[int]:
+    """List the rows that may start a header. Below data, only names can show that one does."""
+    candidates, with_numbers = [], 0
+    for position, row in enumerate(rows[:-1]):
+        if with_numbers <= _MOST_TIERS and _is_data(row):
+            with_numbers += 1 if _is_tier(row, ()) else _MOST_TIERS + 1
+        # Among data, "x" marks a missing value.
+        may_start = with_numbers <= _MOST_TIERS or _named_columns(
+            [x for x in row if x != "x"], options
+        )
+        if may_start and any(row[1:]):
+            candidates.append(position)
+    return candidates[:_MOST_CANDIDATES]
+
+
 def likeliest_header(rows: Sequence[Row], options: Options) -> Header:
     """Choose a row to show as the header of a table in which ``find_header`` found none."""
     filled = [sum(map(bool, row)) for row in rows]
-    for position, row in enumerate(rows):
-        if filled[position] > 1 and (_named_columns(row, options) or _is_calendar_row(row)):
-            return header_at(rows, [position], options)
+    named = (
+        i
+        for i in _candidates(rows, options)
+        if _named_columns(rows[i], options)
+        or (sum(map(is_calendar, rows[i])) > 1
+        and _is_tier(rows[i], ()))
+    )
     widest = max(filled)
-    position = next(i for i, count in enumerate(filled) if count >= max(widest - 1, min(widest, 2)))
-    above = position and not rows[position - 1][0] and _is_data(rows[position])
-    return header_at(rows, [position - bool(above)], options)
+    full = next(i for i, count in enumerate(filled) if count >= max(widest - 1, min(widest, 2)))
+    # Blank headings leave a header less full than the data below it.
+    is_short = full and any(rows[full - 1][1:]) and not _is_tier(rows[full], ())
+    return header_at(rows, [next(named, full - bool(is_short))], options)
 
 
 def header_at(
@@ -77,10 +92,15 @@ def _stub(row: Row, below: Sequence[Row], options: Options) -> int:
     """Count the columns before the first that has a heading of its own and numbers below it."""
     given = {words(name) for group in options.roles.values() for name in group}
     data = [other for other in below if any(map(is_number, other[1:_MOST_IN_STUB]))] or below
+    has_names = any(map(names.role_of, row))
     for i, cell in enumerate(row[:_MOST_IN_STUB]):
-        if i and cell and not names.is_descriptive(cell) and words(cell) not in given:
+        # The first column holds labels, unless its heading shows that they are on the right.
+        is_first = has_names and not names.role_of(without_numbers(cell)) and is_label(cell)
+        if cell and (i or is_first) and not names.is_descriptive(cell) and words(cell) not in given:
             cells = [other[i] for other in data[:12] if i < len(other) and other[i]]
-            if 2 * sum(is_number(x) or is_missing(x) for x in cells) >= len(cells):
+            if 2 * sum(is_number(x) or (is_missing(x) and not read_sex(x)) for x in cells) >= len(
+                cells
+            ):
                 return i
     return len(row)
 
@@ -99,12 +119,6 @@ def _is_data(row: Row) -> bool:
     return sum(map(is_number, row[:_MOST_IN_STUB])) > 1
 
 
-def _is_calendar_row(row: Row) -> bool:
-    """Tell whether a row has several years across it, and no other numbers or labels."""
-    cells = [cell for cell in row if is_number(cell) or is_label(cell)]
-    return len(cells) > 1 and all(map(is_calendar, cells))
-
-
 def _named_columns(row: Row, options: Options) -> dict[str, list[int]]:
     """Find the columns of a row that are named as those of years and of ages."""
     found: dict[str, list[int]] = {}
@@ -112,7 +126,8 @@ def _named_columns(row: Row, options: Options) -> dict[str, list[int]]:
         given = [words(name) for name in options.roles.get(role, ())]
         for i, cell in enumerate(row):
             if given:
-                fits = words(cell or f"column {i + 1}") in given and bool(cell or any(row))
+                is_name = not is_label(cell) or names.role_of(without_numbers(cell))
+                fits = words(cell or f"column {i + 1}") in given and bool(is_name)
             else:
                 fits = cell != "" and not cell[0].isdigit() and bool(names.rank(cell, role))
             if fits:
@@ -131,7 +146,7 @@ def _is_complete(rows: Sequence[Row], header: Header, options: Options, known: s
             columns[role] = numbered[0]
     if (named.keys() | (_AXES & options.roles.keys())) - columns.keys():
         return False
-    if _has_better(rows, header):
+    if _has_better(rows, header) or all(not x or names.is_descriptive(x) for x in headings):
         return False
     guessed = _by_contents(header, below, columns)
     columns = guessed | columns
@@ -161,7 +176,7 @@ def _is_tier(row: Row, columns: Collection[str]) -> bool:
     """Tell a tier from a row of data: its labels are of one kind, which has no column."""
     cells = [x for x in row[:_MOST_IN_STUB] if not names.role_of(without_numbers(x))]
     kinds = {role_by_contents({x: 1}) for x in cells if is_number(x) or is_label(x)}
-    return len(kinds) <= 1 and kinds.isdisjoint(columns)
+    return len(kinds) <= 1 and kinds.isdisjoint({None, *columns})
 
 
 def _has_digit(row: Row, i: int) -> bool:

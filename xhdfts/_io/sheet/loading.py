@@ -20,6 +20,7 @@ from xhdfts._io.sheet.sheet import Sheet, make_sheet
 from xhdfts._io.spelling.headings import Heading, read_headings
 from xhdfts._io.spelling.labels import read_sex
 from xhdfts._io.spelling.numbers import is_number
+from xhdfts._io.spelling.times import is_partial
 from xhdfts._labels.messages import unknown
 
 
@@ -86,9 +87,13 @@ def _parts(sheets: Mapping[str, Any], name: str, options: Options, notes: Notes)
                 "Name one with " + option("sheet", ...) + ".",
                 **({"sheet": choices[0]} if choices else {}),
             )
-        if others := [title for title in tables if title not in chosen]:
+        wanted = [title for title in filled if title in tables or _in_title(titles[title])]
+        if others := [title for title in wanted if title not in chosen]:
             left = f"{name}: left out {counted(len(others), 'sheet')}: {some(others)}."
             notes.append((left, "Read one with " + option("sheet", ...) + "."))
+        if partial := [title for title in chosen if is_partial(title)][: len(chosen) - 1]:
+            notes.append(f"{name}: left out {some(partial)}, for only a part of a year.")
+            chosen = [title for title in chosen if title not in partial]
     parts = []
     for title in chosen:
         cells = starts[title]
@@ -107,7 +112,9 @@ def _labels(start: Cells, title: Heading, options: Options) -> dict[str, str] | 
     """Give the labels that hold for all of a sheet's table, or ``None`` if it has no table."""
     rows = [row for row in start.grid.tolist() if any(row)]
     header = find_header(rows, options, list(_in_title(title)))
-    return header and {**captions(rows[: header.last + 1], header.rows), **_in_title(title)}
+    if header is None:
+        return None
+    return {**captions(rows[: header.last + 1], header.rows), **_in_title(title)}
 
 
 def _of_one_table(tables: Mapping[str, dict[str, str]], titles: Mapping[str, Heading]) -> list[str]:

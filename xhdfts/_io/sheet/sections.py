@@ -34,7 +34,9 @@ def foot_start(grid: Texts, lines: IntArray, stub: int) -> int:
         if not is_note and any(is_number(x) or (x and is_missing(x)) for x in row[stub:]):
             return start
         # A last line with only a label is what is left of a file cut short.
-        alone = len(cells) == 1 and not (is_label(cells[0]) and position == len(grid) - 1)
+        alone = len(cells) == 1 and not (
+            position == len(grid) - 1 and is_label(cells[0]) and ":" not in cells[0]
+        )
         apart = position and lines[position] > lines[position - 1] + 1 and any(row[stub:])
         if is_note or alone or apart:
             start = position

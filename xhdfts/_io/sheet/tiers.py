@@ -99,7 +99,7 @@ def join_tiers(
     lower = tiers[len(above) :]
     main = max(lower, key=lambda tier: sum(map(bool, tier.row[stub:])))
     kept = _needed(tiers, main, roles)
-    places = [tier for tier in kept if _names_places(tier, kept, roles)]
+    places = [t for t in kept if _names_places(t, kept, roles) or _is_under_places(rows, t)]
     spans = dict(zip((tier.position for tier in kept), _spanned(kept), strict=True))
     unused = [t for t in tiers if t not in kept and (t in lower or len(t.cells) > 1)]
     remarks = [t.row if t in lower else _spanned([t])[0] for t in unused]
@@ -195,6 +195,18 @@ def _names_places(tier: _Tier, kept: list[_Tier], roles: Collection[str]) -> boo
     return tier.key == "population" or (unclaimed and any(other.kind for other in kept))
 
 
+def _is_under_places(rows: Sequence[Row], tier: _Tier) -> bool:
+    """Tell whether all that the row above a tier says is a name such as ``Region``."""
+    above = rows[tier.position - 1] if tier.position and tier.kind is None else []
+    cells = set(above[tier.stub :]) - {""}
+    return (
+        len(cells) == 1
+        and names.is_descriptive(*cells)
+        and names.role_of(*cells) == "population"
+        and not any(above[: tier.stub])
+    )
+
+
 def _is_unit(cell: str) -> bool:
     return names.is_unit(cell) and not is_aggregate(cell)
 
@@ -213,7 +225,7 @@ def _label_name(rows: Sequence[Row], tiers: list[_Tier], main: _Tier, i: int) ->
             is_key &= (
                 bool(tier.cells) and tier.kind is None and not any(tier.row[i + 1 : tier.stub])
             )
-        if cell and not is_key and not tier.starts_in_stub:
+        if cell and not is_key and (tier is main or not tier.starts_in_stub):
             cells.append(bare if role and i < tier.stub else cell)
     return tuple(sorted(cells, key=lambda cell: not names.role_of(cell))[:1])
 

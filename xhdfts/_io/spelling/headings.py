@@ -1,13 +1,14 @@
 """What the heading of a column of numbers says: a quantity, and perhaps a sex, a year or an age."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from xhdfts._io.spelling import names
 from xhdfts._io.spelling.labels import read_age, read_sex, read_sexes
-from xhdfts._io.spelling.text import without_footnote
+from xhdfts._io.spelling.text import without_footnote, without_numbers
 from xhdfts._io.spelling.times import YEAR_IN_TEXT, is_calendar, is_partial, read_year
 
 # A label, and the text that is left without it.
@@ -27,7 +28,7 @@ class Heading:
 
 def read_headings(columns: Mapping[str, Parts], across: Collection[str]) -> dict[str, Heading]:
     """Read the headings of one table, for those roles that may run ``across`` it."""
-    roles = frozenset(across)
+    roles, columns = frozenset(across), _without_notes_on_sexes(columns)
     headings = {name: read_heading(parts, roles) for name, parts in columns.items()}
     siblings: dict[str, list[Heading]] = {}
     for heading in headings.values():
@@ -58,6 +59,16 @@ def read_heading(parts: Parts, roles: frozenset[str]) -> Heading:
     # "Year" in "2011 Year" is only the unit of its label.
     rest = [text for text in texts if text and names.role_of(text) not in labels]
     return Heading(" ".join(rest), **labels)
+
+
+def _without_notes_on_sexes(columns: Mapping[str, Parts]) -> Mapping[str, Parts]:
+    """Drop the footnote of ``Males 2``; beside ``Males 3``, the numbers are ages."""
+    bare = {text: without_numbers(text) for parts in columns.values() for text in parts}
+    spellings = Counter(bare.values())
+    noted = {
+        x: sex for x, sex in bare.items() if spellings[sex] == 1 and len(sex) > 1 and read_sex(sex)
+    }
+    return {name: tuple(noted.get(x, x) for x in parts) for name, parts in columns.items()}
 
 
 def _sexes(quantity: str, headings: list[Heading]) -> Mapping[str, str | None]:

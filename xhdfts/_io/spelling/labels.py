@@ -16,10 +16,10 @@ _TOTAL = (
     r"συνολο|総数|合計|総計|計"
 )
 _SEX_WORDS = {
-    "female": r"f|w|fem|females?|wom[ae]n|girls|fmle|femmes?|feminin|weiblich|frauen|mujer(es)?|"
+    "female": r"f|w|fem|females?|wom[ae]n|girls|fmle|femmes?|feminin|weiblich|frau(en)?|mujer(es)?|"
     r"femmine|donne|feminino|femenino|mulheres|dones|vrouw(en)?|kvinnor|kvinner|kvinder|konur|"
     r"naiset|naised|kobiety|zeny|zenske|zene|femei|женщины|γυναικεσ|女性?",
-    "male": r"m|h|males?|m[ae]n|boys|mle|hommes?|masculin|m(a|ae| )nnlich|m(a|ae)nner|hombres?|"
+    "male": r"m|h|males?|m[ae]n|boys|mle|hommes?|masculin|m(a|ae| )nnlich|m(a|ae)nn(er)?|hombres?|"
     r"varones|maschi|uomini|masculino|homens|homes|mannen|menn|m(æ|ae)nd|karlar|miehet|mehed|"
     r"mezczyzni|muzi|moski|muskarci|barbati|ferfi(ak)?|мужчины|ανδρεσ|男性?",
     "total": rf"t|b|both( sex(es)?| genders)?( combined)?|btsx|(all )?(persons?|people)|"
@@ -70,7 +70,8 @@ def read_sex(label: str) -> str | None:
 
 def read_sexes(labels: Collection[str]) -> dict[str, str | None]:
     """Read labels that stand together: beside ``H``, ``M`` is female; beside ``M``, so is ``K``."""
-    sexes = {label: read_sex(label) or read_sex(without_numbers(label)) for label in labels}
+    # A code may come before a label, and the number of a footnote after it.
+    sexes = {x: read_sex(x) or read_sex(re.sub(r"^\d+ ", "", without_numbers(x))) for x in labels}
     initials = {label.upper() for label in labels}
     for pair in ("HM", "MK", "MV"):
         if set(pair) <= initials:
@@ -92,9 +93,12 @@ def read_age(label: str) -> Span | None:
     text = meaning(label)
     if _OPEN.fullmatch(words(text)) or label.startswith("Y_OPEN"):
         return math.nan, math.inf
-    for unit, in_a_year in _PARTS_OF_A_YEAR.items():
-        if count := re.fullmatch(rf"(\d+(?:\.\d+)?)[ -]?(?:{unit})", text.lower()):
-            return float(count[1]) / in_a_year, math.nan
+    if (years := _maturity(text)) is not None:
+        return years, math.nan
+    # A code may repeat its label, as in "00-04 0-4 years".
+    code, _, rest = text.partition(" ")
+    if rest[:1].isdigit() and _numbers(code) == _numbers(rest):
+        text = rest
     # The name of the classification may come first, as in "Age of the bride, 20 to 24 years".
     name, comma, rest = text.partition(", ")
     return age_span(text) or (age_span(rest) if comma and not re.search(r"\d", name) else None)
@@ -103,13 +107,29 @@ def read_age(label: str) -> Span | None:
 def read_ages(labels: Iterable[str]) -> dict[str, Span | None]:
     """Read labels that stand together: ``12-`` and ``-14`` below all others reach downwards."""
     spans = {label: read_age(label) for label in labels}
+    are_groups = any(span and not math.isnan(span[1]) for span in spans.values())
     for label in spans:
+        # Among age groups, "6 months" is a part of one, and not a point of its own.
+        if are_groups and _maturity(meaning(label)) is not None:
+            spans[label] = None
         if dashed := re.fullmatch(r"(\d+) ?-|-(\d+)", label):
             age = float(dashed[1] or dashed[2])
             others = [span[0] for other, span in spans.items() if span and other != label]
             if min((first for first in others if not math.isnan(first)), default=0) == age + 1:
                 spans[label] = (age, math.nan) if dashed[1] else (0.0, age)
     return spans
+
+
+def _numbers(text: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", text)]
+
+
+def _maturity(text: str) -> float | None:
+    """Read a number of months or weeks, in years."""
+    for unit, in_a_year in _PARTS_OF_A_YEAR.items():
+        if count := re.fullmatch(rf"(\d+(?:\.\d+)?)[ -]?(?:{unit})", text.lower()):
+            return float(count[1]) / in_a_year
+    return None
 
 
 def _sex(text: str) -> str | None:

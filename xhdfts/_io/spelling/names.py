@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from xhdfts._io.spelling.labels import is_aggregate
+from xhdfts._io.spelling.scales import stated_scale, without_scale
 from xhdfts._io.spelling.text import without_footnote, words
 
 # Each role's names, the plainest first; for populations, the smallest areas first.
@@ -34,7 +35,8 @@ _ROLES = {
         r"age (grp |group )?(start|from|lower)|(start|lower) age",
         r"(groupes?|classes?|tranches?) d ?ages?|grupos? (quinquenal(es)? )?de (edad|idade)|"
         r"class[ei] di eta|grupo etario|(vollendetes |lebens)alter|altersjahr|altersklassen?|"
-        r"leeftijds(groep|klasse)|aldersgrupp(e|er)?|ikaryhma|grupy wieku|mother s age|"
+        r"leeftijds(groep|klasse)|aldersgrupp(e|er)?|ikaryhma|grupy wieku|"
+        r"(mother s|maternal|attained|completed|current|by) ages?( groups?)?|"
         r"(age|alter|edad|eta|leeftijd) (of|at|in|en|de|du|au|der|della|op|bij|exact|revolu|"
         r"atteint|simple)\b\D*",
         _OTHER_AXIS,
@@ -46,6 +48,7 @@ _ROLES = {
     "population": (
         r"population|pop ?name|population name",
         r"((residence|occurrence) )?(county|district|municipality|city|local authority|"
+        r"la ?name ?\d*|"
         r"departement|kreise?( .*)?|gemeinden?|gemeente|kommune?|comune|commune|municipios?|"
         r"市区町村)( ?name)?",
         r"((residence|occurrence) )?(states?|province|provincias?|prefecture|[ck]anton|"
@@ -82,6 +85,7 @@ _IMPRINT = re.compile(
 )
 
 BIRTH_YEAR = "year of birth"
+COUNTS = ("deaths", "exposure", "population_size")
 VALUE = "value"
 LONG_NAMES = {
     "deaths": "deaths",
@@ -104,8 +108,8 @@ _VARIABLES = {
     "exposure": r"exposures?( to risk)?( person years)?|expos?|person ?years|pyrs?",
     "rate": r"((age specific |central )?(death|mortality) ?)?rates?( mx| m x n)?|n? ?mx|n?m x|"
     r"nmx age specific death rate.*",
-    "population_size": r"(mid ?year |total )?(population|pop)( size| counts?| estimates?)?|"
-    r"bevolkerung|poblacion|人口",
+    "population_size": r"(mid ?year |total )?(population|pop)( size| counts?| estimates?|"
+    r" persons| number)?|bevolkerung|poblacion|人口",
     VALUE: r"(obs |observation )?values?|(fact value )?numeric|val|valeur|valor|wert",
 }
 
@@ -115,7 +119,7 @@ def rank(name: str, role: str) -> tuple[bool, int] | None:
     """Rank a column for a role, lower being better, or give ``None`` if its name does not fit."""
     if name == "x":
         return (False, len(_ROLES[role])) if role == "age" else None
-    if role == "age" and is_aggregate(name):
+    if (role == "age" and is_aggregate(name)) or stated_scale(name):
         return None
     bare = words(re.sub(r"[(\[\uff08].*|:.*", "", without_footnote(name)))
     stem = _CODE.sub("", bare) or bare
@@ -174,6 +178,10 @@ def variable_name(heading: str) -> str:
     if symbol := re.search(r"^n?([qpaldLTe]) ?[(\[_]?x[)\]]?($| - )|[( ]([qpaldLTe])x\)$", heading):
         return f"{symbol[1] or symbol[3]}x"
     text = words(heading.partition(": ")[2] or heading)
+    # Counts in thousands are still the counts.
+    if (scale := stated_scale(heading)) and scale.kind != "per":
+        bare = words(without_scale(heading))
+        text = bare if any(re.fullmatch(_VARIABLES[name], bare) for name in COUNTS) else text
     for name, pattern in _VARIABLES.items():
         if re.fullmatch(pattern, text):
             return name

@@ -12,7 +12,7 @@ _POWERS = {
     r"tusen(?:tal)?|千",
     2: r"100|cent|hundred",
 }
-_SIZE = rf"({'|'.join(_POWERS.values())})(?![a-z]|[,.]?\d)"
+_SIZE = rf"({'|'.join(_POWERS.values())})(?!(?!n?[qm]\(?x)[a-z]|[,.]?\d)"
 _PER = re.compile(
     r"(?:\b(?:per|pour|por|par|je|pro|pr|auf|na)[ .:]*(?:cada |each |one |every )?|/ ?|人口)"
     + _SIZE
@@ -28,7 +28,7 @@ _RATE = re.compile(
     r"probabilit|ziffer|quotient|risk|riesgo|kans|率"
 )
 _DYING = re.compile(
-    r"\bn?q ?x\b|prob(?:abilit(?:y|ies|e|a)|abilidade?)? ?(?:of |de |di )?"
+    r"(?<![a-z])n?q ?x\b|prob(?:abilit(?:y|ies|e|a)|abilidade?)? ?(?:of |de |di )?"
     r"(?:dying|death|deces|mort[ei]|muerte)|(?:death|mortality) probabilit|riesgo de muerte|"
     r"sterbewahrscheinlichkeit|sterftekans|quotients? de mortalite|d[oø]ds(?:risk|sannsynlighet)|"
     r"risk of dying|death risk|死亡確率"
@@ -57,7 +57,7 @@ def stated_scale(text: str) -> Scale | None:
 
 def without_scale(text: str) -> str:
     """Cut ``Death rate per 1,000 population`` or ``Deaths (thousands)`` down to its quantity."""
-    return re.split(r" per |,| ?\(", text)[0] if stated_scale(text) else text
+    return re.split(r" per | in | x |,| ?[(\[]", text)[0] if stated_scale(text) else text
 
 
 def speaks_of_rates(words: str) -> bool:

@@ -44,10 +44,11 @@ _DATES = [
         r"(?P<year>\d{4})[- ]?q(?P<quarter>[1-4])",
     )
 ]
+_GROUPED = re.compile(r"^([12])[,. ](\d{3})$")
 _ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}
 _YEAR = re.compile(
     r"(?:x|y|yr|fy|cy|year|[a-z]{3,9}(?=[ -]\d{4}$))?[ _-]?(\d{1,4})(?:\.0+|年度?|\+|-)?"
-    r"(?:\s?(?:[-/._ ]|to|bis|a)\s?(\d{2}|\d{4}))?"
+    r"(?:\s?(?:[-/._ ]|tot?|till|bis|a)\s?(\d{2}|\d{4}))?"
     r"(?:\s?(?:[pre]|provisional|\([^\d()]*\)|\[[^\[\]]*\]))?(?:(?<=\d{4})(?: \d\d?)+)?"
 )
 _PARTIAL = re.compile(
@@ -79,7 +80,7 @@ class Date(NamedTuple):
 @lru_cache(maxsize=4096)
 def read_year(label: str) -> int | None:
     """Read the first year of a label such as ``2020 (provisional)``, ``1950-55`` or a day."""
-    text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", _plain(label))
+    text = _GROUPED.sub(r"\1\2", _plain(label))
     if era := re.fullmatch(rf"({'|'.join(_ERAS)})(\d\d?|元)年", text):
         return _ERAS[era[1]] + int(era[2].replace("元", "1"))
     period = _YEAR.fullmatch(text)
@@ -119,7 +120,11 @@ def year_of(label: str) -> int | None:
 def is_calendar(label: str) -> bool:
     """Tell whether a label is a date, or a year that could not well be an age or a code."""
     starts_as_a_time = label[:1].isdigit() or read_date(label)
-    return bool(starts_as_a_time) and 1500 <= (year_of(label) or 0) < 2400 and "," not in label[:2]
+    return (
+        bool(starts_as_a_time)
+        and 1500 <= (year_of(label) or 0) < 2400
+        and not _GROUPED.fullmatch(label)
+    )
 
 
 @lru_cache(maxsize=4096)

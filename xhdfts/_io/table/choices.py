@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from xhdfts._errors import option
 from xhdfts._io.options import Options
 from xhdfts._io.report import quoted, some
@@ -12,7 +14,7 @@ from xhdfts._io.spelling.contents import is_age, role_by_contents
 from xhdfts._io.spelling.labels import is_aggregate, read_sex
 from xhdfts._io.spelling.numbers import is_number
 from xhdfts._io.table.numbers import holds_numbers
-from xhdfts._io.table.rows import each, fill_down, read_labels
+from xhdfts._io.table.rows import fill_down, read_labels
 from xhdfts._labels.messages import unknown
 
 
@@ -51,7 +53,10 @@ def relabel(sheet: Sheet, roles: Mapping[str, str], options: Options) -> Sheet:
             sheet = sheet.with_rows(
                 ~sheet.body[name].isin([x for x in meanings if meanings[x] is None])
             )
-        cells = each(sheet.body[name], lambda x, meanings=meanings: meanings.get(x, x) or "")
+        respelt = {label: meant or "" for label, meant in meanings.items()}
+        cells = np.array(
+            [respelt.get(cell, cell) for cell in sheet.body[name].tolist()], dtype=object
+        )
         sheet = sheet.with_column(name, cells)
     return _with_headings(sheet, in_headings) if in_headings else sheet
 

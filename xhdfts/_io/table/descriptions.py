@@ -10,7 +10,6 @@ from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, counted, some
 from xhdfts._io.spelling import names
 from xhdfts._io.spelling.labels import is_aggregate
-from xhdfts._io.spelling.text import words
 from xhdfts._io.table.layout import Layout
 from xhdfts._io.table.numbers import holds_numbers
 from xhdfts._io.table.quantities import is_asked, unused_name
@@ -94,10 +93,8 @@ def _may_be_label(heading: str) -> bool:
 
 def _is_redundant(heading: str, column: pd.Series, layout: Layout) -> bool:
     """Tell whether a column is empty, numbers the rows, or spells a label another way."""
-    if not any(column.to_numpy()):
+    if not any(column.to_numpy()) or counts_rows(column):
         return True
-    if heading in layout.sheet.unnamed or words(heading) in ("unnamed 0", "index"):
-        return counts_rows(column)
     body = layout.sheet.body
     return any(
         names.rank(heading, role) and determines(body[name], column)

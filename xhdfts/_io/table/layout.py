@@ -15,7 +15,7 @@ from xhdfts._io.spelling.headings import Heading
 from xhdfts._io.table import roles, rows
 from xhdfts._io.table.choices import relabel, select
 from xhdfts._io.table.quantities import value_columns
-from xhdfts._io.table.times import partial_columns, without_partial_rows
+from xhdfts._io.table.times import odd_columns, without_odd_periods
 
 
 @dataclass(frozen=True)
@@ -60,15 +60,15 @@ def find_layout(sheet: Sheet, options: Options, notes: Notes) -> Layout:
     sheet = rows.fill_down(sheet, population)
     taken = [*labels.values(), *population]
     values = value_columns(sample, labels, taken, options, notes)
-    partial = partial_columns(sheet, values, notes)
-    values = {name: heading for name, heading in values.items() if name not in partial}
+    odd = odd_columns(sheet, values, notes)
+    values = {name: heading for name, heading in values.items() if name not in odd}
     rows.account_for_rest(sheet, read, labels, list(values), notes)
     sheet = sheet.with_rows(is_data)
     rows.check_widths(sheet, [*taken, *values])
     sheet = _without_blank_populations(sheet, population, notes)
     if sheet.body.empty:
         raise sheet.fault("no row below this header has a year, an age and a number.")
-    sheet = sheet.with_body(sheet.body.drop(columns=partial)) if partial else sheet
+    sheet = sheet.with_body(sheet.body.drop(columns=odd)) if odd else sheet
     return Layout(sheet, labels, population, _find_measure(sheet, values, taken, options), values)
 
 
@@ -80,7 +80,7 @@ def _find_labels(sheet: Sheet, options: Options, notes: Notes) -> tuple[Sheet, d
     if "sex" in labels:
         sheet = rows.spell_out_sexes(sheet, labels["sex"], notes)
     if "time" in labels:
-        sheet = without_partial_rows(sheet, labels["time"], notes)
+        sheet = without_odd_periods(sheet, labels["time"], notes)
     return sheet, labels
 
 

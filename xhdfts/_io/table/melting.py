@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from xhdfts._errors import option
 from xhdfts._io.grid.records import Records
 from xhdfts._io.options import Options
-from xhdfts._io.report import Notes
+from xhdfts._io.report import Notes, quoted
 from xhdfts._io.spelling import names
 from xhdfts._io.spelling.labels import read_ages, read_sex, read_sexes
 from xhdfts._io.spelling.text import without_numbers
@@ -85,6 +86,12 @@ def _column_labels(layout: Layout, down: pd.DataFrame) -> Mapping[str, dict[str,
             own["sex"] = read_sex(without_numbers(heading.sex))
         if heading.time:
             own["time"] = times[heading.time]
-        if heading.age and (span := spans[heading.age]):
+        if heading.age:
+            if (span := spans[heading.age]) is None:
+                raise sheet.fault(
+                    f"the heading {quoted(name)} is not an age group, as the others are.",
+                    "Leave it out with " + option("labels", {name: None}) + ".",
+                    labels={name: None},
+                )
             own["age"], own["last_age"] = span
     return labels

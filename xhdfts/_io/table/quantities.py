@@ -44,7 +44,9 @@ def value_columns(
     for columns in wide.values():
         if columns:
             headings = {name: h for name, h in headings.items() if name in columns}
-    fixed = {role: _caption(sheet, role, taken, notes) for role in wide if not wide[role]}
+    fixed: dict[str, str] = {
+        role: _caption(sheet, role, taken, notes) for role in wide if not wide[role]
+    }
     if "sex" in across and not any(heading.sex for heading in headings.values()):
         fixed["sex"] = sheet.captions.get("sex", "")
     if asked := {name: head for name, head in headings.items() if is_asked(name, head, options)}:
@@ -142,10 +144,18 @@ def _caption(sheet: Sheet, role: str, taken: Collection[str], notes: Notes) -> s
     free = [name for name in sheet.body if name not in taken]
     counts = {name: sheet.body[name].value_counts().iloc[:500].to_dict() for name in free[:60]}
     fitting = [x for x in counts if not names.is_known(x) and role_by_contents(counts[x]) == role]
+    # Labels with decimals that never come again are measurements.
+    fitting = [
+        x for x in fitting if max(counts[x].values()) > 1 or not any(map(_has_decimals, counts[x]))
+    ]
     if role == "time" and sheet.title_year and not fitting and taken:
         notes.append(f"{sheet.name}: took the time {sheet.title_year!r} from the title.")
         return sheet.title_year
     raise _missing_role(sheet, role, fitting)
+
+
+def _has_decimals(label: str) -> bool:
+    return bool(re.fullmatch(r"\d*[.,]\d+", label))
 
 
 def _missing_role(sheet: Sheet, role: str, fitting: list[str]) -> InputError:

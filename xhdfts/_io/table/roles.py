@@ -98,14 +98,15 @@ def determines(labels: pd.Series, other: pd.Series) -> bool:
 
 def counts_rows(column: pd.Series) -> bool:
     """Tell whether a column holds the row numbers that R and pandas write."""
-    return bool("".join(column.tolist()).isdecimal() and column.is_unique)
+    is_first = words(column.name) in ("column 1", "unnamed 0", "index")
+    return bool(is_first and "".join(column.tolist()).isdecimal() and column.is_unique)
 
 
 def _contents(sheet: Sheet, name: str, named: bool | None = None) -> str | None:
     column = sheet.body[name]
     counts = column.value_counts().iloc[:2000].to_dict()
     role = role_by_contents(counts, named=name not in sheet.unnamed if named is None else named)
-    if role == "age" and name in sheet.unnamed and counts_rows(column):
+    if role == "age" and counts_rows(column):
         varying = (x for x in sheet.stub if x != name and sheet.body[x].nunique() > 1)
         return None if any(varying) else role
     return role
@@ -171,11 +172,16 @@ def _names_quantities(column: pd.Series) -> bool:
     return any(map(names.is_known, labels)) or (bool(labels) and all(map(names.is_unit, labels)))
 
 
+def _is_numbers(column: pd.Series) -> bool:
+    """Tell numbers from codes, which come again at each age."""
+    return holds_numbers(column) and 2 * column.nunique() > len(column)
+
+
 def _unnamed_groups(sheet: Sheet, labels: Collection[str], options: Options) -> list[str]:
     """List the labels without a heading that can only be those of populations."""
     free = [x for x in _unheaded(sheet) if x not in labels and not _is_taken(x, options)]
     body = sheet.body
-    groups = [x for x in free if not counts_rows(body[x]) and not _names_quantities(body[x])]
+    groups = [x for x in free if not _is_numbers(body[x]) and not _names_quantities(body[x])]
     return [name for name in groups if 2 * (body[name] == "").sum() < len(body)]
 
 

@@ -104,7 +104,7 @@ def account_for_rest(
         # CDC WONDER marks its totals in a column of notes.
         totals |= numeric & first.eq("Total") & (labels == "").any(axis=1)
     inside = (rest.index > data.min()) & (rest.index < data.max())
-    _refuse_second_header(sheet, rest[inside], list(columns.values()))
+    _refuse_second_header(sheet, rest[rest.index > data.min()], list(columns.values()))
     if (senseless := numeric & ~totals).any():
         role = odd.loc[senseless.idxmax()].idxmax()
         raise _unreadable(
@@ -130,7 +130,8 @@ def _refuse_second_header(sheet: Sheet, rest: pd.DataFrame, labels: Sequence[str
     if headers.any():
         raise sheet.fault(
             "a second table starts here, with other headings.",
-            "Save each table in its own file.",
+            "Save each table in its own file, or read the last with " + option("header", ...) + ".",
+            header=int(headers.idxmax()),
             line=headers.idxmax(),
         )
 
@@ -150,6 +151,8 @@ def _unreadable(sheet: Sheet, labels: pd.Series, line: int, role: str, column: s
     problem = f"{quoted(label)} in column {quoted(column)} is not {_EXAMPLES[role]}."
     if role == "age" and re.fullmatch(r"\d+-[A-Za-z]{3}|[A-Za-z]{3}-\d+|\d+([-/])\d+\1\d+", label):
         problem += " A spreadsheet seems to have turned an age group into a date."
+    if role == "time" and re.fullmatch(r"[2-5]\d{4}", label):
+        problem += " A spreadsheet seems to have saved a date as a number."
     if others := [other for other in unknown if other != label]:
         problem += f" Nor {'is' if len(others) == 1 else 'are'} {some(others)}."
     remedy = (

@@ -1,12 +1,12 @@
-"""A table's labels of time: which cover only a part of a year, and whether they are dates."""
+"""A table's labels of time: which are not like the others, and whether they are dates."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from xhdfts._errors import Text, either, option
+from xhdfts._errors import Words, either, option
 from xhdfts._io.report import Notes, counted, left_out, quoted, some
 from xhdfts._io.sheet.sheet import Sheet
 from xhdfts._io.spelling import names
@@ -15,26 +15,27 @@ from xhdfts._io.spelling.text import without_footnote
 from xhdfts._io.spelling.times import YEAR_IN_TEXT, is_partial, moments, read_date, year_of
 
 
-def without_partial_rows(sheet: Sheet, column: str, notes: Notes) -> Sheet:
-    """Leave out the rows of years that are marked as partial, in any column of years."""
+def without_odd_periods(sheet: Sheet, column: str, notes: Notes) -> Sheet:
+    """Leave out the rows of years that any column marks as partial, and of periods among years."""
     for name in dict.fromkeys([column, *(x for x in sheet.body if names.rank(x, "time"))]):
-        if partial := _partial(sheet, sheet.body[name].unique()):
-            rows = sheet.body[name].isin(partial)
-            reason = f"for only a part of a year ({some(partial)})"
-            notes.append((left_out(sheet.name, sheet.body.index[rows], reason), _keep(partial[0])))
+        for labels, reason, remedy in _odd(sheet, sheet.body[name].unique(), sums=name == column):
+            rows = sheet.body[name].isin(labels)
+            left = left_out(sheet.name, sheet.body.index[rows], f"{reason} ({some(labels)})")
+            notes.append((left, remedy))
             sheet = sheet.with_rows(~rows)
     return sheet
 
 
-def partial_columns(sheet: Sheet, headings: Mapping[str, Heading], notes: Notes) -> list[str]:
-    """Find and report the columns of years that are marked as partial."""
-    partial = _partial(sheet, {heading.time for heading in headings.values() if heading.time})
-    columns = [name for name, heading in headings.items() if heading.time in partial]
-    if columns:
+def odd_columns(sheet: Sheet, headings: Mapping[str, Heading], notes: Notes) -> list[str]:
+    """Find and report the columns of partial years, and of periods among years."""
+    odd = []
+    times = {heading.time for heading in headings.values() if heading.time}
+    for labels, reason, remedy in _odd(sheet, times, sums=True):
+        columns = [name for name, heading in headings.items() if heading.time in labels]
         count = counted(len(columns), "column")
-        left = f"{sheet.name}: left out {count} for only a part of a year: {some(columns)}."
-        notes.append((left, _keep(partial[0])))
-    return columns
+        notes.append((f"{sheet.name}: left out {count} {reason}: {some(columns)}.", remedy))
+        odd += columns
+    return odd
 
 
 def read_times(sheet: Sheet, labels: Collection[str], owners: pd.DataFrame | None) -> pd.Series:
@@ -83,6 +84,14 @@ def _partial(sheet: Sheet, labels: Collection[str]) -> list[str]:
     return sorted(partial) if len(partial) < len(dated) else []
 
 
-def _keep(label: str) -> Text:
-    year = YEAR_IN_TEXT.findall(label)[0]
-    return "To keep it all the same, give " + option("labels", {label: year}) + "."
+def _odd(
+    sheet: Sheet, labels: Collection[str], *, sums: bool
+) -> Iterator[tuple[list[str], str, Words]]:
+    """Give the labels to leave out, with the reason and how to keep them."""
+    if partial := _partial(sheet, labels):
+        meaning = option("labels", {partial[0]: YEAR_IN_TEXT.findall(partial[0])[0]})
+        yield partial, "for only a part of a year", "To keep it all the same, give " + meaning + "."
+    periods = sorted(x for x in labels if sums and re.search(r"^\d{4}\D{1,6}\d{4}", x))
+    single = {year_of(x) for x in labels if re.fullmatch(r"\d{4}\D*", x)}
+    if any(year_of(period) in single for period in periods):
+        yield periods, "for periods that stand among single years", ""

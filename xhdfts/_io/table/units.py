@@ -24,9 +24,11 @@ _UNIT_COLUMN = re.compile(
     r"(value |measure )?units?( (of )?measure(ment)?| name| label)?|uom|scalar factor|einheit|"
     r"unidad|unite|magnitude|単位"
 )
-_MULTIPLIER = re.compile(r"(unit )?mult(iplier)?\b.*")
+_MULTIPLIER = re.compile(r"(unit )?mult(iplier)?\b.*|power code")
 # At the foot, only a line that says that it is about the units is believed.
-_ON_UNITS = re.compile(r"rates per: |magnitude ?=|^(units?|einheit|unite|unidad(es)?) ?:", re.I)
+_ON_UNITS = re.compile(
+    r"rates per: |rates are (\w+ed )?per |magnitude ?=|^(units?|einheit|unite|unidad(es)?) ?:", re.I
+)
 _COUNTS = {"deaths": "death", "exposure": "exposure|population", "population_size": "population"}
 _DYING = names.LONG_NAMES["qx"]
 
