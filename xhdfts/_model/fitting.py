@@ -29,6 +29,8 @@ from xhdfts._types import Arrays
 
 # Names that a model's forecasts and samples will need.
 LATER_NAMES = ("forecast", "lower", "upper", "radius", "level", "is_forecast")
+# Counts that are larger than this are shared with the input, as xarray's own results are.
+COPY_BYTES = 2**26
 
 
 class Request(NamedTuple):
@@ -97,16 +99,20 @@ def _labelled(
 
 
 def _data_of(prepared: Prepared, method: Method) -> dict[str, xr.Variable]:
-    """Give what refits will need, and what was left out: as copies, so the input may change."""
+    """Give what refits will need, and what was left out."""
     data, counts = prepared.curves, prepared.counts
-    arrays = {"observed": (data.copy(), str(data.name or "observed curve"))}
+    # Copies let the input change afterwards. Smoothed rates are ours already.
+    arrays = {"observed": (data.copy(deep=counts is None), str(data.name or "observed curve"))}
     if prepared.treatment.skip:
         unseen = data.isnull() if counts is None else data.isnull() | counts["deaths"].isnull()
         arrays["skipped"] = unseen.drop_attrs(), "whether the cell was not observed"
     if prepared.excluded is not None:
         arrays["excluded"] = prepared.excluded, "whether the curve was kept out of the fit"
     if counts is not None and method.uses_counts:
-        arrays |= {str(name): (x.copy(), str(name)) for name, x in counts.items()}
+        arrays |= {
+            str(name): (x.copy(deep=x.nbytes <= COPY_BYTES), str(name))
+            for name, x in counts.items()
+        }
     return {
         name: xr.Variable(x.dims, x.data, {"long_name": long_name, **x.attrs})
         for name, (x, long_name) in arrays.items()
