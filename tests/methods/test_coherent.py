@@ -200,6 +200,16 @@ def test_a_sex_without_data_leaves_the_other_alone(as_counts):
     assert_same(found.sel(sex="male"), future_of(data.sel(sex="male"), 5), 1e-10)
 
 
+@pytest.mark.parametrize("as_counts", [False, True])
+def test_the_few_that_a_shock_spared_do_not_steer_the_trend(as_counts):
+    truth = wandering(log_rates([0.0, 0.1, 0.2, -0.1], years=30))
+    late = truth.time >= 28
+    truth = truth + late * along("population", [0.3, 0.3, 0.3, -0.1])
+    data = drawn(truth, [3e6] * 4) if as_counts else truth
+    found = future_of(data, 20, exclude=late & (truth.population < 3), recovery=1)
+    assert_same(found, future_of(data.isel(time=slice(28)), 22).sel(time=found.time), 1e-6)
+
+
 def test_one_population_needs_no_dimension():
     truth = log_rates([0.0])
     counts = drawn(truth, [2e6]).isel(time=slice(30))

@@ -32,12 +32,16 @@ FITTED_MEMORY = 3.0
 
 
 class _Family(NamedTuple):
-    """Tied windows, which are fitted as one: their data, and common curves (label, time, age)."""
+    """Tied windows, which are fitted as one: their data, and common curves (label, time, age).
+
+    They end ``crossed`` steps early where the last times are mostly excluded.
+    """
 
     windows: tuple[Window, ...]
     data: Chunks[Any]
     common: FloatArray
     grid: Grid
+    crossed: int
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,7 @@ class Coherent(Method):
         sums = totals([x.data.map(kind.moments, common=x.common, grid=x.grid) for x in families])
         shared, local = [], []
         for family, total in zip(families, sums, strict=True):
-            windows, data, common, grid = family
+            windows, data, common, grid, _ = family
             prior = kind.prior(total, common, grid)
             found = data.map(kind.fit_gaps, common=common, grid=grid, prior=prior)
             shared += self._shared(family, _common(panel, windows), prior.variances)
@@ -115,9 +119,16 @@ class Coherent(Method):
         self, family: _Family, pasts: Sequence[FloatArray], variances: FloatArray
     ) -> list[Arrays]:
         """Give each label's arrays that all its populations share."""
-        common, grid = family.common, family.grid
+        _, _, common, grid, crossed = family
         levels, changes = trend.fit_trend(common, grid, sexes=self.tie == "sex")
-        kept, moved = gaps.course(variances, common.shape[1], grid, trend.LEADS).T
+        kept, moved = gaps.course(variances, common.shape[1], grid, crossed + trend.LEADS)[
+            crossed:
+        ].T
+        if crossed:
+            ahead = np.stack([trend.extended(x, crossed + trend.LEADS) for x in changes])
+            pasts = list(np.concatenate([pasts, levels[:, None] + ahead[:, :crossed]], axis=1))
+            levels = levels + ahead[:, crossed - 1]
+            changes = ahead[:, crossed:] - ahead[:, crossed - 1, None]
         return [
             {
                 "common_curve": past,
@@ -146,6 +157,9 @@ def _tied(
 
 def _family(panel: Panel, windows: tuple[Window, ...]) -> _Family:
     """Put the last ``HISTORY`` times of tied windows side by side."""
+    # The few populations that a shock has spared are no guide to the trend of all.
+    stop = min(panel.settled(window).stop for window in windows)
+    crossed, windows = windows[0].stop - stop, tuple(x._replace(stop=stop) for x in windows)
     common = np.stack(_common(panel, windows))[:, -HISTORY:]
     masks = together([panel.included[window.group] for window in windows])
     data: Chunks[Any]
@@ -156,13 +170,12 @@ def _family(panel: Panel, windows: tuple[Window, ...]) -> _Family:
             ("tied counts", whole),
             lambda: together([panel.counts(x) for x in whole]).map(_tied_counts, masks),
         )
-        stop = windows[0].stop
         data = stacked.map(_during, times=slice(stop - common.shape[1], stop))
     else:
         observed = together([panel.observed(x) for x in windows])
         filled = together([panel.curves(x) for x in windows])
         data = filled.map(_tied_curves, observed, masks, complete=not panel.has_gaps)
-    return _Family(windows, data, common, grid_of(common, panel.ages, panel.step))
+    return _Family(windows, data, common, grid_of(common, panel.ages, panel.step), crossed)
 
 
 def _common(panel: Panel, windows: Sequence[Window]) -> list[FloatArray]:

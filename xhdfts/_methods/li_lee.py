@@ -36,7 +36,10 @@ class LiLee(Method):
 
     def fit(self, panel: Panel, windows: Sequence[Window]) -> list[Fit]:
         """Pool the mean curves, and fit each chunk to what their first factor leaves."""
-        shared = [_common_factor(mean) for mean in panel.mean_curves(windows)]
+        means = panel.mean_curves([panel.settled(window) for window in windows])
+        shared = [
+            _common_factor(x, window.length) for x, window in zip(means, windows, strict=True)
+        ]
         local = [
             panel.curves(window).map(_own_factor, common=_common_part(factor))
             for window, factor in zip(windows, shared, strict=True)
@@ -65,12 +68,12 @@ class LiLee(Method):
         return [{"mean change per step": change, "own persistence": model["persistence"]}]
 
 
-def _common_factor(mean: FloatArray) -> Arrays:
+def _common_factor(mean: FloatArray, n_times: int) -> Arrays:
+    """Fit the mean curves (time, age); the index drifts over later times, which were excluded."""
     parts = components.decompose(mean[None], np.ones(mean.shape[1]), None, 1)
-    return {
-        "common_pattern": parts["eigenfunctions"][0, 0],
-        "common_index": parts["scores"][0, :, 0],
-    }
+    index = parts["scores"][0, :, 0]
+    later = index[-1] + np.diff(index).mean() * np.arange(1, n_times - len(index) + 1)
+    return {"common_pattern": parts["eigenfunctions"][0, 0], "common_index": np.r_[index, later]}
 
 
 def _common_part(model: Arrays) -> FloatArray:
