@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import xhdfts
 from tests.io.files import csv_text, hmd_text, life_table_text, long_frame, noting, write
+from tests.io.test_offices import TEXTS
 
 JUNK = [
     *(bytes([byte]) for byte in b'\0\xff\xe9\n\r\t ,;".-+09e'),
@@ -54,6 +55,8 @@ SAMPLES = {
     "utf-16": (xhdfts.read_table, lambda: LONG.encode("utf-16")),
     "wide": (xhdfts.read_table, lambda: b"T\n;;Male;\ngeo;age;2000;2001\nA;0;1,5;2\nA;1+;3;4\n"),
     "eurostat": (xhdfts.read_table, lambda: b"age,geo\\time\t2019\nY1,A\t2 p\nY_OPEN,A\t3\n"),
+    "tiers": (xhdfts.read_table, TEXTS["Statistics Canada, tiers"].encode),
+    "sections": (xhdfts.read_table, TEXTS["Statistics Denmark"].encode),
     "gzip": (xhdfts.read_table, lambda: gzip.compress(LONG.encode(), mtime=0)),
     "xlsx": (xhdfts.read_table, workbook),
     "hmd": (xhdfts.read_hmd, hmd_text().encode),

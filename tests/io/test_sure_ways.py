@@ -119,7 +119,11 @@ def test_bad_options(read, options, message):
         ("Year,Age,n\n2000,Wee,1\n2000,1,2\n2000,Old,4\n", "labels={'Wee': None, 'Old': None}", 2),
         ("Year,Age,n\n2000,0,secret\n2000,1,2\n", "labels={'secret': None}", 2),
         ("Vale,Year,Age,n\nA,2000,0,1\nB,2000,0,2\n", 'population="Vale"', 3),
-        ("geo,Cause,Year,Age,n\nA,X,2000,0,1\nA,Y,2000,0,2\n", "where={'Cause': 'X'}", 1),
+        (
+            "geo,Cause,Year,Age,n\nA,X,2000,0,1\nA,Y,2000,0,2\nB,X,2000,0,4\n",
+            "where={'Cause': 'X'}",
+            5,
+        ),
         ("state,region,year,age,n\nA,X,2000,0,1\nA,Y,2000,0,2\nB,X,2000,0,4\n", "population=[", 7),
     ],
 )

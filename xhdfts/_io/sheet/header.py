@@ -63,8 +63,7 @@ def likeliest_header(rows: Sequence[Row], options: Options) -> Header:
         i
         for i in _candidates(rows, options)
         if _named_columns(rows[i], options)
-        or (sum(map(is_calendar, rows[i])) > 1
-        and _is_tier(rows[i], ()))
+        or (sum(map(is_calendar, rows[i])) > 1 and _is_tier(rows[i], ()))
     )
     widest = max(filled)
     full = next(i for i, count in enumerate(filled) if count >= max(widest - 1, min(widest, 2)))

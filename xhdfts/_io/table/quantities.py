@@ -144,18 +144,17 @@ def _caption(sheet: Sheet, role: str, taken: Collection[str], notes: Notes) -> s
     free = [name for name in sheet.body if name not in taken]
     counts = {name: sheet.body[name].value_counts().iloc[:500].to_dict() for name in free[:60]}
     fitting = [x for x in counts if not names.is_known(x) and role_by_contents(counts[x]) == role]
-    # Labels with decimals that never come again are measurements.
-    fitting = [
-        x for x in fitting if max(counts[x].values()) > 1 or not any(map(_has_decimals, counts[x]))
-    ]
+    fitting = [name for name in fitting if not _are_measured(counts[name])]
     if role == "time" and sheet.title_year and not fitting and taken:
         notes.append(f"{sheet.name}: took the time {sheet.title_year!r} from the title.")
         return sheet.title_year
     raise _missing_role(sheet, role, fitting)
 
 
-def _has_decimals(label: str) -> bool:
-    return bool(re.fullmatch(r"\d*[.,]\d+", label))
+def _are_measured(counts: Mapping[str, int]) -> bool:
+    """Tell numbers with decimals from those on a grid, which all come again equally often."""
+    on_a_grid = len(counts) > 1 and len(set(counts.values())) == 1 and min(counts.values()) > 1
+    return not on_a_grid and any(re.fullmatch(r"\d*[.,]\d+", label) for label in counts)
 
 
 def _missing_role(sheet: Sheet, role: str, fitting: list[str]) -> InputError:

@@ -62,7 +62,7 @@ def attributes(
     if scales == {-2} and any("%" in "".join(sheet.body[x].to_numpy()[rows]) for x in columns):
         scales = set()
     found = {"units": _spelt(scales.pop())} if len(scales) == 1 else {}
-    others_named = re.search(r"expectanc|surviv|\brates?\b", about) and unnamed
+    others_named = re.search(r"expectanc|rates? and|and (\w+ )?(rates?|surviv)", about) and unnamed
     return found | ({"long_name": _DYING} if speaks_of_dying(about) and not others_named else {})
 
 
