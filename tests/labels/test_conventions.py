@@ -11,6 +11,8 @@ import xarray as xr
 
 from tests.panels import panel, reopened
 
+needs_cdo = pytest.mark.skipif(not shutil.which("cdo"), reason="needs cdo")
+
 PROJECTION = {
     "grid_mapping_name": "lambert_azimuthal_equal_area",
     "longitude_of_projection_origin": 10.0,
@@ -48,9 +50,8 @@ def saved(request, tmp_path_factory):
     return future, path
 
 
+@needs_cdo
 def test_cdo_finds_the_forecast_and_its_limits_on_the_right_dates_and_grid(saved):
-    if not shutil.which("cdo"):
-        pytest.skip("needs cdo")
     future, path = saved
 
     def cdo(*words):
@@ -69,6 +70,20 @@ def test_cdo_finds_the_forecast_and_its_limits_on_the_right_dates_and_grid(saved
     assert described.items() >= (expected | {"xsize": "4", "ysize": "3"}).items()
     upper = cdo("outputf,%.10f", "-sellevel,95", "-selname,upper").split()
     np.testing.assert_allclose(np.float64(upper), future.upper.sel(level=95).values.ravel())
+
+
+@needs_cdo
+def test_cdo_opens_a_forecast_for_named_stations(tmp_path):
+    data = grid(False).tas.isel(lat=0, drop=True).rename(lon="station")
+    data = data.assign_coords(
+        station=list("abcd"),
+        lat=("station", [1.0, 2, 3, 4], {"axis": "Y"}),
+        lon=("station", [5.0, 6, 7, 8], {"axis": "X"}),
+    )
+    future = data.hdfts.fold("year").hdfts.fit(method="mean").hdfts.forecast(1).hdfts.unfold()
+    future.to_netcdf(tmp_path / "future.nc")
+    names = subprocess.check_output(["cdo", "-s", "showname", tmp_path / "future.nc"], text=True)
+    assert names.split() == ["forecast", "lower", "upper"]
 
 
 def test_a_cf_checker_finds_no_error(saved, tmp_path):

@@ -117,6 +117,12 @@ def test_all_results_of_an_unfinished_period_are_on_whole_periods(lazy):
     np.testing.assert_array_equal(rebuilt.hdfts.unfold().time, data.time)
 
 
+def test_nan_that_pads_the_last_period_is_forecast():
+    data = load(6)
+    padded = ahead(data.where(data.time <= data.time[-11]), "day", missing="skip")
+    xr.testing.assert_equal(padded, ahead(data[:, :-10], "day"))
+
+
 def test_an_excluded_day_shapes_nothing_when_the_last_is_unfinished():
     data = load(6)[:, :-10]
     spoilt = data + 500 * (data.time.dt.floor("D") == np.datetime64("2024-01-20"))

@@ -97,7 +97,7 @@ def _known_attrs(name: Hashable, labels: xr.Variable, dims: Dims | None) -> dict
     if name in DEGREES and kind in "iuf" and "units" not in labels.attrs and not labels.chunks:
         attrs, limit = DEGREES[str(name)]
         return dict(attrs.items()) if abs(labels).max() <= limit else {}
-    if labels.attrs or dims is None:
+    if dims is None or set(labels.attrs) - {"units"}:
         return {}
     # CF keeps the standard name "time" for a count from a date, which a year's number is not.
     years = is_own and name == dims.time and are_years(xr.DataArray(labels))

@@ -43,13 +43,16 @@ def for_fitting(
     possible = in_seconds(grid.elapsed(calendar, starts, grid.places_of(data[place].values)))
     if ELAPSED not in data.coords:
         data = data.assign_coords({ELAPSED: ((time, place), possible)})
+    data = Layout.plan(dims.within(data), data.coords, [data.variable]).chunked(data)
     elapsed = data[ELAPSED].transpose(time, place).values
-    rows, columns = np.nonzero(~np.isnan(elapsed))
+    stamped = ~np.isnan(elapsed)
+    if resume and missing == "skip":
+        stamped[-1, _places_seen(data, dims) :] = False
+    rows, columns = np.nonzero(stamped)
     if not rows.size:
         return data, missing
     ends = starts[rows[[0, -1]]] + in_ticks(elapsed[rows[[0, -1]], columns[[0, -1]]])
     span = {"fold_first": ends[0] / SECOND, "fold_last": ends[1] / SECOND}
-    data = Layout.plan(dims.within(data), data.coords, [data.variable]).chunked(data)
     if missing == "raise" and rows.size < elapsed.size:
         _refuse_missing_values(data, dims)
         missing = "skip"
@@ -79,6 +82,13 @@ def baselines(data: xr.DataArray, season: object) -> dict[str, dict[str, Any]]:
     ticks = Calendar.of(data[found[0]]).ticks(data[found[0]].values)
     days = int((ticks < ticks[0] + 7 * DAY).sum())
     return {"last week": {"method": "naive", "season": days}} if len(ticks) > 2 * days > 2 else {}
+
+
+def _places_seen(data: xr.DataArray, dims: Dims) -> int:
+    """Count the places up to the last value, since files are padded to the end of a period."""
+    last = data.isel({dims.time: -1})
+    seen = np.flatnonzero(last.notnull().any([dim for dim in last.dims if dim != dims.age]))
+    return int(seen[-1]) + 1 if seen.size else data.sizes[dims.age]
 
 
 def _refuse_missing_values(data: xr.DataArray, dims: Dims) -> None:

@@ -15,7 +15,7 @@ from xhdfts._engine.rechunking import rechunked
 from xhdfts._types import IntArray
 
 # A file that has time first is read nearly whole for each slab, so slabs are few and large.
-SLAB_BYTES = 128 * 2**20
+SLAB_BYTES = 64 * 2**20
 ABSENT = -1
 
 

@@ -52,9 +52,18 @@ def unfold(data: Data) -> Data:
         coords["is_forecast"] = xr.Variable(time, ahead, data["is_forecast"].attrs)
     if isinstance(data, xr.DataArray):
         found = relabelled(data, unfolded(data.variable), coords)
-        return conforming(found) if is_result else found
+        return _for_cdo(found) if is_result else found
     whole = xr.Dataset({k: unfolded(x.variable) for k, x in data.items()}, coords, data.attrs)
-    return conforming(whole) if is_result else whole
+    return _for_cdo(whole) if is_result else whole
+
+
+def _for_cdo(result: Data) -> Data:
+    """Describe a result. cdo opens no file whose stations' latitudes claim to be an axis."""
+    result = conforming(result)
+    for name, labels in result.coords.variables.items():
+        if labels.ndim and name not in result.dims:
+            labels.attrs.pop("axis", None)
+    return result
 
 
 def _require_folded(data: xr.Dataset | xr.DataArray) -> str:
