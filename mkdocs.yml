@@ -68,6 +68,7 @@ nav:
       - Derived quantities: reference/derived.md
       - How shocks are found: reference/shocks.md
       - Gaps and excluded curves: reference/gaps.md
+      - Layouts and spellings: reference/tables.md
       - Smoothing: reference/smoothing.md
       - Life tables and annuities: reference/life-tables.md
       - Folding, seasons and CF: reference/folding.md
