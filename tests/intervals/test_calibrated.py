@@ -52,7 +52,8 @@ def test_limits_follow_the_documented_rule(n_times, first, measured):
             scale, walk = size * profile[:step].max(axis=0), step / measured
             if step > measured:
                 trend = 1 + 1.5 * lasting * (step - measured) / n_times
-                scale = np.sqrt(np.maximum(walk * last**2, last**2 + (walk * trend - 1) * even**2))
+                excess = np.maximum((walk * trend - 1) * even**2 - (walk - 1) * last**2, 0)
+                scale = np.sqrt(walk * last**2 + min(walk - 1, 1) ** 2 * excess)
             np.testing.assert_allclose(found[step - 1], factor * scale, rtol=1e-6)
 
 

@@ -35,7 +35,9 @@ def spreads(scales: FloatArray, lasting: FloatArray, records: Records, horizon: 
     trend = (TREND_VARIANCE * beyond / records.length[:, None])[..., None] * lasting
     walk = (1 + beyond / measured)[..., None]
     evening = divide(evened(scales[:, -1:]), scales[:, -1:]) ** 2
-    found: FloatArray = np.sqrt(np.maximum(walk, 1 + evening * (walk * (1 + trend) - 1)))
+    excess = np.maximum(1 + evening * (walk * (1 + trend) - 1) - walk, 0)
+    # Just past the measured steps a walk's growth covers well, so the rest comes in by degrees.
+    found: FloatArray = np.sqrt(walk + np.minimum(walk - 1, 1) ** 2 * excess)
     found *= scales[np.arange(len(scales))[:, None], ahead - beyond - 1]
     return found
 
