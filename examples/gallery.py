@@ -19,9 +19,9 @@ DPI = 100
 
 
 def pages():
-    """List the pages with code, but for the one whose calls name the reader's own files."""
+    """List the pages with code."""
     every = (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")))
-    return [page for page in every if blocks(page) and page.name != "reading-data.md"]
+    return [page for page in every if blocks(page)]
 
 
 def blocks(page):

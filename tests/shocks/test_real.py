@@ -25,7 +25,9 @@ def test_the_pandemic(shared, last):
     assert shock.sel(population="USA", time=slice(2020, 2021)).all()
     assert shock.sel(population=FIRST_WAVE, time=2020).all()
     assert not shock.sel(population=["Australia", "Japan"], time=2020).any()
-    assert shock.sel(time=slice(2023, None)).sum() <= 2
+    # The return is no shared shock, though Japan's excess did last into 2023.
+    assert not shock.sel(population="USA", time=slice(2023, None)).any()
+    assert (shock.sel(time=slice(2023, None)).sum("population") <= 2).all()
 
 
 @pytest.mark.parametrize(
