@@ -1,6 +1,6 @@
 """Verbs that turn plain time series into curves, and back."""
 
-from typing import Any
+from typing import Any, cast
 
 from xhdfts._accessor.base import Verbs
 
@@ -44,7 +44,7 @@ class SeriesVerbs(Verbs):
         """
         from xhdfts._series.folding import fold
 
-        return fold(self._obj, period, time)
+        return fold(cast(Any, self._obj), period, time)
 
     def unfold(self) -> Any:
         """Put folded curves, or a forecast or samples of them, back on timestamps.
@@ -66,4 +66,4 @@ class SeriesVerbs(Verbs):
         """
         from xhdfts._series.unfolding import unfold
 
-        return unfold(self._obj)
+        return unfold(cast(Any, self._obj))

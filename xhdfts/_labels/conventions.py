@@ -65,7 +65,7 @@ def conforming(result: Result, dims: Dims | None = None) -> Result:
             attrs.setdefault(MAPPING, pointer)
         if pointer:
             # xarray would list the projection among the coordinates, where CF does not allow it.
-            own = set(array.coords) - {*array.dims, *_mapping_names(pointer)}
+            own = set(array.coords) - set(array.dims) - set(_mapping_names(pointer))
             array.variable.encoding["coordinates"] = " ".join(sorted(map(str, own))) or None
     return result
 

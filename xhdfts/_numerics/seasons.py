@@ -13,7 +13,7 @@ MEMORY = 26.0
 
 
 def recent_pattern(curves: FloatArray, season: int) -> FloatArray:
-    """Average the distances of curves (population, time, age) from their moving mean."""
+    """Average the recent cycles of curves (population, time, age), less their trend."""
     cycles = _cycles(curves, season, most=round(6 * MEMORY))
     if cycles.shape[1] < 2:
         return np.zeros((len(curves), season, curves.shape[-1]))
