@@ -12,6 +12,7 @@ import xarray as xr
 
 import xhdfts
 from tests.io.files import cell, csv_text, long_frame, noting, panel, write
+from xhdfts._io.files import cells
 
 CLEAN = csv_text()
 
@@ -98,6 +99,28 @@ def test_labels_on_the_right(read, across):
     xr.testing.assert_equal(
         read(csv_text(wide.iloc[:, ::-1]), values="deaths"), panel()[["deaths"]]
     )
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize("note", ["fine", '" padded; quoted "', '"on two\nlines"'])
+def test_a_long_file_is_read_exactly_in_blocks(read, monkeypatch, mark, note):
+    monkeypatch.setattr(cells, "_BLOCK_BYTES", 20_000)
+    random = np.random.default_rng(0)
+    numbers = random.normal(size=6000) * 10.0 ** random.integers(-3, 9, 6000)
+    texts = [
+        f"{x:.{places}f}" for x, places in zip(numbers, random.integers(0, 18, 6000), strict=True)
+    ]
+    expected = [*map(float, texts[:-4]), np.nan, np.nan, 1e-7, 1234.5]
+    texts[-4:] = ["", "..", "1e-7", "1 234.5"]
+    rows = [
+        f"{1900 + i // 100};{i % 100};{x.replace('.', mark, x != '..')};"
+        for i, x in enumerate(texts)
+    ]
+    rows[3000] += note
+    text = "\n".join(["Title", "year;age;y;notes", *rows])
+    np.testing.assert_equal(noting(read, text)[0]["y"].values.ravel(), expected)
+    with pytest.raises(ValueError, match=f"line {6003 + note.count('two')}: '1-2'"):
+        read(f"{text}\n1960;0;1-2;")
 
 
 def test_numbers_without_a_heading_are_reported(read):

@@ -6,7 +6,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,7 +28,7 @@ _DELIMITERS = "\t;|,"
 # Columns lined up by hand: any gap parts them, or only a gap wider than that in "New York".
 _GAPS = (re.compile(r"[^\S\n]+"), re.compile(r"[^\S\n]{2,}|\t"))
 _EUROSTAT_HEADER = re.compile(r"(\w+(?:,\w+)+)\\\w+ *\t")
-_BLOCK = 2**16
+_BLOCK_BYTES = 2**22
 _TIDY_BYTES = bytes(range(33, 127)).replace(b"=", b"")
 
 
@@ -75,6 +75,16 @@ def typed(value: object) -> str:
     text = repr(float(value)).removesuffix(".0")
     # With three decimals, the point could be taken for a thousands separator.
     return f"{text}0" if text[-4:-3] == "." else text
+
+
+def factorized(column: pd.Series) -> tuple[IntArray, Texts]:
+    """Do as ``pandas.factorize``, but faster where equal cells are mostly one object, as parsed."""
+    cells = column.to_numpy(dtype=object)
+    objects, addresses = pd.factorize(np.frombuffer(cells.tobytes(), np.intp))
+    some_row = np.empty(len(addresses), dtype=np.intp)
+    some_row[objects] = np.arange(len(cells))
+    codes, distinct = pd.factorize(cells[some_row])
+    return codes[objects], distinct
 
 
 def check_extent(name: str, rows: int, columns: int) -> None:
@@ -127,42 +137,78 @@ def _even_cells(rows: list[list[str]]) -> int:
 
 def _split(text: str, name: str, delimiter: str) -> tuple[Texts, IntArray, IntArray]:
     data = text.rstrip("\n").encode(errors="replace") + b"\n"
+    blocks = list(_blocks(data))
     # An empty line costs as much memory as a full one, so each counts as a row of a few cells.
     check_extent(name, data.count(b"\n"), 4)
-    codes = np.frombuffer(data, np.uint8)
+    widths = np.concatenate([_widths(block, delimiter) for block in blocks])
+    check_extent(name, len(widths), widths.max())
+    grid = np.empty((len(widths), widths.max()), dtype=object, order="F")
+    lines, start, offset = np.arange(1, len(grid) + 1), 0, 0
+    for block in blocks:
+        end = start + block.count(b"\n")
+        try:
+            cells = _parse(block, name, delimiter, grid.shape[1])
+        except ValueError:
+            break
+        if len(cells) < end - start:
+            break
+        widths[start:end] -= _fill(grid[start:end], cells, block, delimiter)
+        start, offset = end, offset + len(block)
+    else:
+        return grid, lines, widths
+    # A cell has a line break in it, so from here on the text cannot be cut at any line's end.
+    rest = data[offset:]
+    cells = _parse(rest, name, delimiter, grid.shape[1], start)
+    spans = 1 + _line_breaks(cells, name, delimiter, start)
+    firsts, end = start + np.cumsum(spans) - spans, start + len(cells)
+    lines[start:end], widths[start:end] = firsts + 1, np.add.reduceat(widths - 1, firsts) + 1
+    widths[start:end] -= _fill(grid[start:end], cells, rest, delimiter)
+    return grid[:end], lines[:end], widths[:end]
+
+
+def _blocks(data: bytes) -> Iterator[bytes]:
+    """Cut text into runs of whole lines that are small enough to stay in the processor's cache."""
+    start = 0
+    while start < len(data):
+        end = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
+        yield data[start:end]
+        start = end
+
+
+def _widths(block: bytes, delimiter: str) -> IntArray:
+    codes = np.frombuffer(block, np.uint8)
     ends = np.flatnonzero(codes == ord("\n"))
-    marks = np.diff(np.searchsorted(np.flatnonzero(codes == ord(delimiter)), ends), prepend=0)
-    check_extent(name, len(marks), marks.max() + 1)
-    cells = _parse(data, name, delimiter, marks.max() + 1)
-    spans = np.ones(len(cells), dtype=np.int64)
-    if len(cells) < len(marks):
-        spans += _line_breaks(cells, name, delimiter)
-    lines = np.cumsum(spans) - spans + 1
-    widths = np.add.reduceat(marks, lines - 1) + 1
-    grid = cells.to_numpy(copy=True)
-    for start in range(0, len(grid), _BLOCK):
-        for column in grid[start : start + _BLOCK].T:
-            # Delimiters within quotes part nothing.
-            widths[start : start + _BLOCK] -= _tidy_in_place(column, delimiter)
-    return grid, lines, widths
+    return np.diff(np.searchsorted(np.flatnonzero(codes == ord(delimiter)), ends), prepend=0) + 1
 
 
-def _tidy_in_place(column: Texts, delimiter: str) -> IntArray | int:
-    """Tidy cells, and count the delimiters in each."""
-    whole = "".join(column.tolist())
-    if delimiter not in whole and not whole.encode().translate(None, _TIDY_BYTES):
-        return 0
-    codes, distinct = pd.factorize(column)
-    column[:] = np.array([tidy(cell) for cell in distinct], dtype=object)[codes]
-    counts: IntArray = np.array([cell.count(delimiter) for cell in distinct])[codes]
-    return counts
+def _fill(grid: Texts, cells: pd.DataFrame, data: bytes, delimiter: str) -> IntArray:
+    """Put tidied cells in a grid, and count each row's delimiters in quotes, which part nothing."""
+    quoted = np.zeros(len(grid), dtype=np.int64)
+    is_tidy = _is_tidy(data, delimiter)
+    for column, (_, texts) in zip(grid.T, cells.items(), strict=True):
+        column[:] = texts.to_numpy()
+        whole = "" if is_tidy else "".join(column.tolist())
+        if delimiter in whole or whole.encode().translate(None, _TIDY_BYTES):
+            codes, distinct = pd.factorize(column)
+            column[:] = np.array([tidy(cell) for cell in distinct], dtype=object)[codes]
+            quoted += np.array([cell.count(delimiter) for cell in distinct])[codes]
+    return quoted
 
 
-def _parse(data: bytes, name: str, delimiter: str, width: int) -> pd.DataFrame:
+def _is_tidy(data: bytes, delimiter: str) -> bool:
+    """Tell whether text is plain ASCII without quotes, and has spaces only between words."""
+    if b'"' in data or data.translate(None, _TIDY_BYTES + b" \n" + delimiter.encode()):
+        return False
+    codes = np.frombuffer(data, np.uint8)
+    after_spaces = codes[np.flatnonzero(codes == ord(" ")) + 1]
+    return not np.isin(after_spaces, list(f" \n{delimiter}".encode())).any()
+
+
+def _parse(data: bytes, name: str, delimiter: str, width: int, skipped: int = 0) -> pd.DataFrame:
     try:
         # A first row of the full width keeps pandas from taking a title's width for the table's.
         return pd.read_csv(
-            io.BytesIO(f"{delimiter * width}\n".encode() + data),
+            io.BytesIO(f"{delimiter * max(width - 1, 1)}\n".encode() + data),
             sep=delimiter,
             header=None,
             dtype=object,
@@ -172,13 +218,13 @@ def _parse(data: bytes, name: str, delimiter: str, width: int) -> pd.DataFrame:
             low_memory=False,
         ).iloc[1:, :width]
     except pd.errors.ParserError as error:
-        odd = (i for i, line in enumerate(data.split(b"\n"), 1) if line.count(b'"') % 2)
+        odd = (i for i, line in enumerate(data.split(b"\n"), skipped + 1) if line.count(b'"') % 2)
         if (line := next(odd, None)) is None:
             raise ValueError(f"{name} cannot be split into cells ({error}).") from error
         raise _open_quote(name, line) from error
 
 
-def _line_breaks(cells: pd.DataFrame, name: str, delimiter: str) -> IntArray:
+def _line_breaks(cells: pd.DataFrame, name: str, delimiter: str, skipped: int) -> IntArray:
     """Count the line breaks inside each row's cells, and see that none swallowed other rows."""
     breaks = np.zeros(len(cells), dtype=np.int64)
     swallowed = np.zeros(len(cells), dtype=bool)
@@ -191,7 +237,7 @@ def _line_breaks(cells: pd.DataFrame, name: str, delimiter: str) -> IntArray:
         breaks += inside
     if swallowed.any():
         row = swallowed.argmax()
-        raise _open_quote(name, row + breaks[:row].sum() + 1)
+        raise _open_quote(name, skipped + row + breaks[:row].sum() + 1)
     return breaks
 
 

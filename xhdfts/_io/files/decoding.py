@@ -40,7 +40,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     if chosen is None and b"\0" in data:
         raise _binary(name, data.count(b"\n", 0, data.index(b"\0")) + 1)
     text, guess = (_strictly(data, name, chosen), None) if chosen else _unmarked(data, name)
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").removesuffix("\x1a")
     if "\0" in text:
         raise _binary(name, text.count("\n", 0, text.index("\0")) + 1)

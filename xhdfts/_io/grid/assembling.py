@@ -133,7 +133,8 @@ def _cells(table: pd.DataFrame, axes: Axes) -> IntArray:
     places = np.zeros(len(table), dtype=np.int64)
     for dim, labels in axes.items():
         codes, distinct = pd.factorize(table[dim])
-        places = places * len(labels) + labels.get_indexer(distinct.tolist())[codes]
+        places *= len(labels)
+        places += labels.get_indexer(distinct.tolist())[codes]
     return places
 
 

@@ -101,7 +101,7 @@ class Sheet:
 
 def make_sheet(cells: Cells, name: str, options: Options, title: Mapping[str, str]) -> Sheet:
     """Find the header, the sections and the foot; ``title`` holds the labels in a sheet's name."""
-    filled = (cells.grid != "").sum(axis=1)
+    filled = cells.grid.astype(bool).sum(axis=1, dtype=np.int16)
     counts = pd.DataFrame({"width": cells.widths, "filled": filled}, index=cells.lines)
     if not filled.any():
         raise ValueError(f"{name} is empty. Download or save it again.")

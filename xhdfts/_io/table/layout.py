@@ -86,7 +86,7 @@ def _find_labels(sheet: Sheet, options: Options, notes: Notes) -> tuple[Sheet, d
 
 def _without_blank_populations(sheet: Sheet, population: Sequence[str], notes: Notes) -> Sheet:
     for name in population:
-        if (blank := sheet.body[name].to_numpy() == "").any():
+        if (blank := ~sheet.body[name].to_numpy().astype(bool)).any():
             reason = f"with nothing in {quoted(name)}"
             notes.append(left_out(sheet.name, sheet.body.index[blank], reason))
             sheet = sheet.with_rows(~blank)

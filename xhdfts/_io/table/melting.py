@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from xhdfts._errors import option
+from xhdfts._io.files.cells import factorized
 from xhdfts._io.grid.records import Records
 from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, quoted
@@ -31,7 +32,7 @@ def read_records(layout: Layout, options: Options, notes: Notes) -> list[Records
         for column, heading in layout.values.items():
             blocks.setdefault(heading.quantity, ([], slice(None)))[0].append(column)
     else:
-        codes, measures = pd.factorize(sheet.body[layout.measure].to_numpy())
+        codes, measures = factorized(sheet.body[layout.measure])
         blocks = {name: (list(layout.values), codes == i) for i, name in enumerate(measures)}
     context = sheet.body.drop(columns=list(layout.values))
     variables = name_variables(sheet, list(blocks), layout.values, options)
@@ -42,7 +43,9 @@ def read_records(layout: Layout, options: Options, notes: Notes) -> list[Records
         parts = [down.assign(**across[x], value=numbers[x]).iloc[rows] for x in columns]
         attrs = {"long_name": long_name(name, quantity, list(blocks))}
         attrs |= units.attributes(layout, quantity, columns, rows, present)
-        records.append(Records(sheet.name, name, attrs, pd.concat(parts), context))
+        records.append(
+            Records(sheet.name, name, attrs, pd.concat(parts) if parts[1:] else parts[0], context)
+        )
     return records
 
 
@@ -67,7 +70,7 @@ def _row_labels(layout: Layout) -> pd.DataFrame:
 
 
 def _categories(column: pd.Series) -> pd.Categorical:
-    return pd.Categorical.from_codes(*pd.factorize(column.to_numpy()))
+    return pd.Categorical.from_codes(*factorized(column))
 
 
 def _column_labels(layout: Layout, down: pd.DataFrame) -> Mapping[str, dict[str, object]]:

@@ -1,5 +1,6 @@
 """A table's columns as numbers, with the one decimal mark that holds for them all."""
 
+import io
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -14,6 +15,7 @@ from xhdfts._io.spelling.labels import is_missing
 from xhdfts._io.spelling.numbers import BARE, decimal_marks, is_flagged, is_number, read_number
 from xhdfts._types import FloatArray
 
+_LONG_COLUMN = 5000
 _DASHES = ("-", "\u2013", "\u2014", "\u2212")
 # These run over a whole column at once, with one cell to a line.
 _THREE_PLACES = r"-?[1-9]\d{0,2}[.,]\d{3}"
@@ -59,6 +61,32 @@ def read_numbers(
 
 
 def _column(
+    column: pd.Series, text: str, mark: str, unusual: dict[str, float | None]
+) -> FloatArray:
+    """Read the short, plain numbers of a long column with pandas, and the rest with more care."""
+    if len(column) < _LONG_COLUMN:
+        return _carefully(column, text, mark, unusual)
+    codes = np.frombuffer(f"{text}\n".encode(), np.uint8)
+    ends = np.flatnonzero(codes == ord("\n"))
+    lengths = np.diff(ends, prepend=-1)
+    # pandas' parser is exact for up to 15 digits.
+    plain = (lengths <= 16) & (codes[ends - 1] >= ord("0")) & (codes[ends - 1] <= ord("9"))
+    is_foreign = np.ones(256, dtype=bool)
+    is_foreign[list(f"0123456789{mark}-\n".encode())] = False
+    plain[np.searchsorted(ends, np.flatnonzero(is_foreign[codes]))] = False
+    lines = io.BytesIO(codes[np.repeat(plain, lengths)].tobytes())
+    numbers = np.empty(len(column))
+    try:
+        read = pd.read_csv(lines, sep=";", decimal=mark, header=None, dtype=float, na_filter=False)
+        numbers[plain] = read[0]
+    except ValueError:
+        plain[:] = False
+    rest = column[~plain]
+    numbers[~plain] = _carefully(rest, "\n".join(rest.tolist()), mark, unusual) if len(rest) else []
+    return numbers
+
+
+def _carefully(
     column: pd.Series, text: str, mark: str, unusual: dict[str, float | None]
 ) -> FloatArray:
     """Read bare numbers all at once, and add each other cell to ``unusual``."""

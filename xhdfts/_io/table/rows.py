@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from xhdfts._errors import InputError, option
+from xhdfts._io.files.cells import factorized
 from xhdfts._io.report import Notes, left_out, quoted, some
 from xhdfts._io.sheet.sheet import Sheet
 from xhdfts._io.spelling import names
@@ -35,7 +36,7 @@ def read_labels(role: str, labels: Collection[str]) -> Mapping[str, Any]:
 
 def each(column: pd.Series, read: Callable[[str], object], dtype: type = object) -> NDArray[Any]:
     """Apply a function to a column, once for each distinct cell."""
-    codes, distinct = pd.factorize(column.to_numpy())
+    codes, distinct = factorized(column)
     results: NDArray[Any] = np.fromiter(map(read, distinct), dtype, len(distinct))[codes]
     return results
 
@@ -47,7 +48,7 @@ def fill_down(sheet: Sheet, columns: Sequence[str]) -> Sheet:
         return sheet
     for name in columns:
         cells = sheet.body[name].to_numpy()
-        blank = cells == ""
+        blank = ~cells.astype(bool)
         if name not in sheet.columns or not blank.any():
             continue
         with_data = sheet.counts["filled"].loc[sheet.body.index].to_numpy() > 1
@@ -61,7 +62,7 @@ def fill_down(sheet: Sheet, columns: Sequence[str]) -> Sheet:
 
 def spell_out_sexes(sheet: Sheet, column: str, notes: Notes) -> Sheet:
     """Replace the numbers that stand for sexes."""
-    present = set(sheet.body[column].unique())
+    present = set(factorized(sheet.body[column])[1])
     if not present & _SEX_CODES.keys() or "0" in present:
         return sheet
     notes.append(
@@ -76,7 +77,7 @@ def readable(body: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
     """Mark, for each role, the rows whose label can be read."""
     marks = {}
     for role, name in columns.items():
-        codes, distinct = pd.factorize(body[name].to_numpy())
+        codes, distinct = factorized(body[name])
         read = read_labels(role, distinct).values()
         marks[role] = np.array([label is not None for label in read], dtype=bool)[codes]
     return pd.DataFrame(marks, index=body.index)

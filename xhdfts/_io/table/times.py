@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from xhdfts._errors import Words, either, option
+from xhdfts._io.files.cells import factorized
 from xhdfts._io.report import Notes, counted, left_out, quoted, some
 from xhdfts._io.sheet.sheet import Sheet
 from xhdfts._io.spelling import names
@@ -18,7 +19,9 @@ from xhdfts._io.spelling.times import YEAR_IN_TEXT, is_partial, moments, read_da
 def without_odd_periods(sheet: Sheet, column: str, notes: Notes) -> Sheet:
     """Leave out the rows of years that any column marks as partial, and of periods among years."""
     for name in dict.fromkeys([column, *(x for x in sheet.body if names.rank(x, "time"))]):
-        for labels, reason, remedy in _odd(sheet, sheet.body[name].unique(), sums=name == column):
+        for labels, reason, remedy in _odd(
+            sheet, factorized(sheet.body[name])[1], sums=name == column
+        ):
             rows = sheet.body[name].isin(labels)
             left = left_out(sheet.name, sheet.body.index[rows], f"{reason} ({some(labels)})")
             notes.append((left, remedy))
