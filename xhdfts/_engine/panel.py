@@ -22,7 +22,8 @@ from xhdfts._types import Arrays, BoolArray, FloatArray
 Value = TypeVar("Value")
 ByGroup = Sequence[Chunks[NDArray[Any]]]
 
-# Refits are kept in memory until they add up to this.
+# Refits are kept in memory until they add up to this. Curves with gaps, which more passes read,
+# are kept if they take a quarter of it.
 KEEP_BYTES = 512 * 2**20
 
 
@@ -131,9 +132,14 @@ class Panel:
     @cached_property
     def surveys(self) -> list[Survey]:
         """What each group's gaps are like; none if the curves are complete."""
+        self.require_curves()
         marks = self.inputs.excluded
         if not self.skip and not marks:
             return []
+        if self._is_small:
+            self._observed[:] = self.keep(self._observed)
+            # Windows that were cut before would clean the data again.
+            self._cache.pop("observed", None)
         excluded = [self.select(x, group) for group, x in enumerate(marks)]
         return surveyed(self._observed, excluded)
 
@@ -197,12 +203,14 @@ class Panel:
 
     def filled(self, window: Window) -> Chunks[FloatArray]:
         """Give the window's curves, with their gaps filled from that window alone."""
-        during = self._during(window)
         if not self.has_gaps:
-            return during
-        return self.cached(
-            ("filled", window), lambda: during.map(gaps.filled, course=self.course(window))
-        )
+            return self._during(window)
+
+        def make() -> Chunks[FloatArray]:
+            part = self._during(window).map(gaps.filled, course=self.course(window))
+            return self.keep([part])[0] if self._is_small and window in self.whole else part
+
+        return self.cached(("filled", window), make)
 
     def course(self, window: Window) -> FloatArray:
         """Give the complete common course (time, age) of a window that may have gaps."""
@@ -265,10 +273,17 @@ class Panel:
         pairs = zip(parts, self.included, strict=True)
         return self.layout.join([x.map(cleaning.with_masked, y) for x, y in pairs], inner, dtype)
 
+    @property
+    def _is_small(self) -> bool:
+        n_curves = self.layout.n_populations * len(self.included) * self.n_times
+        return 8 * n_curves * len(self.ages) <= KEEP_BYTES // 4
+
     def _during(self, window: Window) -> Chunks[FloatArray]:
         self.require_curves()
-        whole = self._observed[window.group]
-        return self.cached(("observed", window), lambda: whole.map(_during, window=window))
+        windows: dict[Window, Chunks[FloatArray]] = self.cached("observed", dict)
+        if window not in windows:
+            windows[window] = self._observed[window.group].map(_during, window=window)
+        return windows[window]
 
     def _means(self, windows: Sequence[Window]) -> list[FloatArray]:
         sums = totals([self.curves(x).map(_sum_curves, self._during(x)) for x in windows])

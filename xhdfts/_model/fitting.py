@@ -105,7 +105,8 @@ def _data_of(prepared: Prepared, method: Method) -> dict[str, xr.Variable]:
     arrays = {"observed": (data.copy(deep=counts is None), str(data.name or "observed curve"))}
     if prepared.treatment.skip:
         unseen = data.isnull() if counts is None else data.isnull() | counts["deaths"].isnull()
-        arrays["skipped"] = unseen.drop_attrs(), "whether the cell was not observed"
+        unseen.attrs = {}
+        arrays["skipped"] = unseen, "whether the cell was not observed"
     if prepared.excluded is not None:
         arrays["excluded"] = prepared.excluded, "whether the curve was kept out of the fit"
     if counts is not None and method.uses_counts:

@@ -90,7 +90,7 @@ class _Report:
                 where = "" if self.whole else " in one chunk"
                 warn(
                     f"{counts.sum():,} of the {found['size']:,} forecast values{where} are "
-                    f"{rule.fault}. They begin at {self.times[np.argmax(counts > 0)]}, and reach "
+                    f"{rule.fault}. They begin at {self.times[int(np.argmax(counts > 0))]}, and reach "
                     f"{in_units(extreme, rule.shown_as_rate):.3g}.",
                     rule.remedy,
                 )

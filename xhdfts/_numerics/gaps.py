@@ -183,33 +183,35 @@ def _continue(values: FloatArray) -> None:
         values[t] = level + slope * (t - last) + distance
 
 
-@compiled
+@compiled(fastmath={"contract", "reassoc"})
 def _response(own: FloatArray, course: FloatArray, sums: FloatArray) -> float:
     """Regress curves (time, age) on the course, shrinking to 1; ``sums`` is (4, age) of room."""
     n_times, n_ages = own.shape
+    counts, totals, commons, firsts = sums[0], sums[1], sums[2], sums[3]
     for age in range(n_ages):
-        sums[0, age], sums[1, age], sums[2, age], sums[3, age] = 0.0, 0.0, 0.0, np.nan
+        counts[age], totals[age], commons[age], firsts[age] = 0.0, 0.0, 0.0, 0.0
+    # Measured from the first value, a large level costs no precision.
+    for t in range(n_times - 1, -1, -1):
+        for age in range(n_ages):
+            firsts[age] = firsts[age] if np.isnan(own[t, age]) else own[t, age]
     own_squares = products = squares = 0.0
     for t in range(n_times):
         for age in range(n_ages):
-            if not np.isnan(own[t, age]):
-                # Measured from the first value, a large level costs no precision.
-                if np.isnan(sums[3, age]):
-                    sums[3, age] = own[t, age]
-                x, common = own[t, age] - sums[3, age], course[t, age]
-                sums[0, age] += 1
-                sums[1, age] += x
-                sums[2, age] += common
-                own_squares, products = own_squares + x * x, products + x * common
-                squares += common * common
+            x, common, seen = own[t, age] - firsts[age], course[t, age], not np.isnan(own[t, age])
+            x, common = (x if seen else 0.0), (common if seen else 0.0)
+            counts[age] += seen
+            totals[age] += x
+            commons[age] += common
+            own_squares += x * x
+            products += x * common
+            squares += common * common
     freedom, whole = 0.0, squares
     for age in range(n_ages):
-        count = sums[0, age]
-        if count > 0:
-            freedom += count - 1
-            own_squares -= sums[1, age] ** 2 / count
-            products -= sums[1, age] * sums[2, age] / count
-            squares -= sums[2, age] ** 2 / count
+        if counts[age] > 0:
+            freedom += counts[age] - 1
+            own_squares -= totals[age] ** 2 / counts[age]
+            products -= totals[age] * commons[age] / counts[age]
+            squares -= commons[age] ** 2 / counts[age]
     if freedom < 2 * n_ages or squares <= 1e-10 * whole:
         return 1.0
     # Errors at neighbouring ages go together, so a curve counts as one observation.
@@ -221,45 +223,62 @@ def _response(own: FloatArray, course: FloatArray, sums: FloatArray) -> float:
 def _fill(curves: FloatArray, course: FloatArray, mean: FloatArray, end_times: int) -> None:
     """Fill ``curves`` in place; ``course`` is less its ``mean`` over time."""
     n_populations, n_times, n_ages = curves.shape
-    sums, gaps, row = np.empty((4, n_ages)), np.empty(n_times), np.empty(n_ages)
+    sums, row, times = np.empty((4, n_ages)), np.empty(n_ages), np.empty(n_times, np.int64)
     for i in range(n_populations):
-        own, n_missing = curves[i], 0
+        own, n_missing, ragged = curves[i], 0, False
         for t in range(n_times):
+            count = 0
             for age in range(n_ages):
-                n_missing += np.isnan(own[t, age])
+                count += np.isnan(own[t, age])
+            n_missing, ragged = n_missing + count, ragged or 0 < count < n_ages
         if n_missing == 0:
             continue
         response, unseen = _response(own, course, sums), False
-        for age in range(n_ages):
-            unseen |= sums[0, age] == 0
-            if 0 < sums[0, age] < n_times:
-                for t in range(n_times):
-                    gaps[t] = own[t, age] - response * course[t, age]
-                _hold(gaps, 0, 1, end_times)
-                _hold(gaps, n_times - 1, -1, end_times)
-                _across(gaps)
-                for t in range(n_times):
-                    if np.isnan(own[t, age]):
-                        own[t, age] = gaps[t] + response * course[t, age]
+        # Where only whole curves are missing, all the ages are filled at once.
+        width = 1 if ragged else n_ages
+        for age in range(0, n_ages, width):
+            count = 0
+            for t in range(n_times):
+                times[count] = t
+                count += not np.isnan(own[t, age])
+            unseen |= count == 0
+            if 0 < count < n_times:
+                _fill_ages(own, course, response, times[:count], age, row[:width], end_times)
         for t in range(n_times if unseen else 0):
             for age in range(n_ages):
                 row[age] = own[t, age] - course[t, age] - mean[age]
             _across(row)
             for age in range(n_ages):
                 if np.isnan(own[t, age]):
-                    own[t, age] = (
-                        0.0 if np.isnan(row[age]) else row[age] + course[t, age] + mean[age]
-                    )
+                    value = row[age] + course[t, age] + mean[age]
+                    own[t, age] = 0.0 if np.isnan(value) else value
 
 
-@compiled
-def _hold(gaps: FloatArray, end: int, step: int, count: int) -> None:
-    """Give the NaN at one end of ``gaps`` the mean of the ``count`` nearest values."""
-    at, total, found = end, 0.0, 0
-    while np.isnan(gaps[end]) and found < count and 0 <= at < len(gaps):
-        if not np.isnan(gaps[at]):
-            total, found = total + gaps[at], found + 1
-        at += step
-    while np.isnan(gaps[end]):
-        gaps[end] = total / found
-        end += step
+@compiled(no_cpython_wrapper=True)
+def _fill_ages(
+    own: FloatArray,
+    course: FloatArray,
+    response: float,
+    seen: IntArray,
+    first: int,
+    gap: FloatArray,
+    end_times: int,
+) -> None:
+    """Fill ``len(gap)`` ages from the ``first`` on, which were all observed at the times ``seen``."""
+    width, near = len(gap), min(end_times, len(seen))
+    for index in range(len(seen) + 1):
+        before = seen[index - 1] if index else -1
+        after = seen[index] if index < len(seen) else len(own)
+        for t in range(before + 1, after):
+            for age in range(width):
+                gap[age] = 0.0
+            inside = 0 < index < len(seen)
+            start = index - 1 if inside else 0 if index == 0 else len(seen) - near
+            for source in seen[start : start + (2 if inside else near)]:
+                share = 1 - abs(t - source) / (after - before) if inside else 1 / near
+                values, common = own[source, first:], course[source, first:]
+                for age in range(width):
+                    gap[age] += share * (values[age] - response * common[age])
+            values, common = own[t, first:], course[t, first:]
+            for age in range(width):
+                values[age] = gap[age] + response * common[age]

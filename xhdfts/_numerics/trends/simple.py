@@ -161,7 +161,8 @@ def _filters(n_times: int) -> FloatArray:
 def _spans(n_times: int, level_memory: float, slope_memory: float) -> tuple[float, float]:
     """Give the mean time under the level's weights, and the variance of time under the slope's."""
     weights, times = _weights(n_times, slope_memory)
-    return _weights(n_times, level_memory)[0] @ times, weights @ (times - weights @ times) ** 2
+    mean = _weights(n_times, level_memory)[0] @ times
+    return float(mean), float(weights @ (times - weights @ times) ** 2)
 
 
 @compiled(fastmath={"contract", "reassoc"})
