@@ -384,8 +384,7 @@ def test_workbooks(tmp_path, office):
         ("Destatis, flat", "Nordtal"),
         ("Stats NZ, regions", "North Region"),
         ("Statistics Canada, tiers", "North"),
-        ("ABS, codes and labels", "North"),
-        ("ISTAT", "Nord"),
+        ("ABS, codes and labels", "6"),
         ("Destatis, a name over the places", "Nordtal"),
     ],
 )

@@ -28,6 +28,7 @@ class Sheet:
 
     ``columns`` are those that the file has; the body may have more, made of the labels of sections
     or of ``captions``. ``counts`` has the ``width`` of each line and how many cells are ``filled``.
+    ``names_an_axis`` if a heading, just as it is written, is a name for years or ages.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Sheet:
     foot: tuple[str, ...] = ()
     title_year: str | None = None
     guessed_encoding: str | None = None
+    names_an_axis: bool = False
 
     @property
     def unnamed(self) -> list[str]:
@@ -145,6 +147,9 @@ def make_sheet(cells: Cells, name: str, options: Options, title: Mapping[str, st
         titles=_lines(titles),
         foot=_lines(foot.tolist()),
         title_year=year,
+        names_an_axis=any(
+            names.role_of(cell) in ("time", "age") for i in header.rows for cell in start[i]
+        ),
     )
 
 

@@ -18,12 +18,16 @@ Parts = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Heading:
-    """What a heading such as ``Male deaths 2019`` says about the numbers below it."""
+    """What a heading such as ``Male deaths 2019`` says about the numbers below it.
+
+    ``prefix`` is a word before the year that describes the numbers, but does not name them.
+    """
 
     quantity: str
     sex: str | None = None
     time: str | None = None
     age: str | None = None
+    prefix: str = ""
 
 
 def read_headings(columns: Mapping[str, Parts], across: Collection[str]) -> dict[str, Heading]:

@@ -48,23 +48,26 @@ _ROLES = {
     "population": (
         r"population|pop ?name|population name",
         r"((residence|occurrence) )?(county|district|municipality|city|local authority|"
-        r"la ?name ?\d*|"
-        r"departement|kreise?( .*)?|gemeinden?|gemeente|kommune?|comune|commune|municipios?|"
-        r"市区町村)( ?name)?",
-        r"((residence|occurrence) )?(states?|province|provincias?|prefecture|[ck]anton|"
-        r"bundesland(er)?|territory|lan|fylke|wojewodztwo|都道府県)( ?name)?|state or territory",
+        r"departement|kreis|gemeinde|市区町村|(?P<rare>la ?name ?\d*|kreise?( .*)?|gemeinden|"
+        r"gemeente|kommune?|comune|commune|municipios?))( ?name)?",
+        r"((residence|occurrence) )?(states?|province|provincia|prefecture|canton|bundesland|"
+        r"territory|都道府県|(?P<rare>provincias|kanton|bundeslander|lan|fylke|wojewodztwo))"
+        r"( ?name)?|state or territory",
         r"(country|nation|location|geo|geography|area|place|entity|ref area|reference area|"
         r"geopolitical entity|land|pays|pais|地域)( ?name)?|(.* )?country or area|"
-        r"country or territory.*|geo name short|territorio|comunidad(es)? .*autonomas?|geographie",
-        r"((census|hhs) )?regions?( ?name)?|name|regione|regio( s)?|regiao|omrade|alue|gebiet",
-        r"pop|cntry|iso ?3?|fips|station|site|code|zone",
+        r"country or territory.*|geo name short|"
+        r"(?P<rare>territorio|comunidad(es)? .*autonomas?|geographie)",
+        r"((census|hhs) )?regions?( ?name)?|name|"
+        r"(?P<rare>regione|regio( s)?|regiao|omrade|alue|gebiet)",
+        r"pop|cntry|iso ?3?|fips|station|site|code|(?P<rare>zone)",
     ),
     "measure": (
         r"measure|indicator|element|variable|statistics?|characteristics|series|indic de|"
         r"(measure|indicator|series) name|gho|表章項目",
-        r"demographic indicator|(life table |biometric )?functions?|funciones|funzioni biometriche|"
+        r"(?P<rare>demographic indicator|(life table |biometric )?functions?|funciones|"
+        r"funzioni biometriche|"
         r"tipo dato|indicat(ore|eur)|indi[ck]ator|indicador|onderwerp|topic|contents|information|"
-        r"tabellinnehall|statistikkvariabel|caracteristiques|value variable label",
+        r"tabellinnehall|statistikkvariabel|caracteristiques|value variable label)",
     ),
 }
 _CODE = re.compile(r"(^| )(codes?|id|fips|iso ?\d?|cd)$|コード$")
@@ -121,8 +124,7 @@ def rank(name: str, role: str) -> tuple[bool, int] | None:
         return (False, len(_ROLES[role])) if role == "age" else None
     if (role == "age" and is_aggregate(name)) or stated_scale(name):
         return None
-    bare = words(re.sub(r"[(\[\uff08].*|:.*", "", without_footnote(name)))
-    stem = _CODE.sub("", bare) or bare
+    stem = _stem(name)
     for place, pattern in enumerate(_ROLES[role]):
         if re.fullmatch(pattern, stem):
             return is_code(name), place
@@ -131,6 +133,17 @@ def rank(name: str, role: str) -> tuple[bool, int] | None:
     if start is None or is_known(start[1]) or (start[2] == ", " and role != "population"):
         return None
     return rank(start[1], role)
+
+
+def _stem(name: str) -> str:
+    bare = words(re.sub(r"[(\[\uff08].*|:.*", "", without_footnote(name)))
+    return _CODE.sub("", bare) or bare
+
+
+def is_usual(name: str, role: str) -> bool:
+    """Tell whether a name is one of a role's, other than those marked as rare."""
+    matches = (re.fullmatch(pattern, _stem(name)) for pattern in _ROLES[role])
+    return any(match and not match.groupdict().get("rare") for match in matches)
 
 
 @lru_cache(maxsize=4096)

@@ -55,6 +55,7 @@ def describe(
         ]
         remedy = "If a heading is a year or an age, say which with " + option("labels", ...) + "."
         notes.append((f"{layout.sheet.name}: {left}", remedy if wide else ""))
+    dataset.attrs = {**layouts[0].remarks, **dataset.attrs}
     for role, name in layouts[0].labels.items():
         if meant := names.axis_name(name):
             dataset[role].attrs["long_name"] = meant

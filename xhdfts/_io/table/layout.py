@@ -1,7 +1,7 @@
 """The part that each row and column of a sheet plays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -12,6 +12,8 @@ from xhdfts._io.sheet.sheet import Sheet
 from xhdfts._io.sheet.who import with_ages
 from xhdfts._io.spelling import names
 from xhdfts._io.spelling.headings import Heading
+from xhdfts._io.spelling.labels import read_sex
+from xhdfts._io.spelling.text import without_numbers
 from xhdfts._io.table import roles, rows
 from xhdfts._io.table.choices import relabel, select
 from xhdfts._io.table.quantities import value_columns
@@ -20,13 +22,17 @@ from xhdfts._io.table.times import odd_columns, without_odd_periods
 
 @dataclass(frozen=True)
 class Layout:
-    """A sheet's rows of data, and the part that each of its columns plays."""
+    """A sheet's rows of data, and the part that each of its columns plays.
+
+    ``remarks`` are the labels above the table that have no part, and are kept as attributes.
+    """
 
     sheet: Sheet
     labels: Mapping[str, str]
     population: Sequence[str]
     measure: str | None
     values: Mapping[str, Heading]
+    remarks: Mapping[str, str]
 
     @property
     def used(self) -> list[str]:
@@ -47,9 +53,15 @@ class Layout:
         return joined
 
 
-def find_layout(sheet: Sheet, options: Options, notes: Notes) -> Layout:
-    """Work out what a sheet's columns are, and set aside the rows that are not data."""
+def find_layout(sheet: Sheet, options: Options, notes: Notes, *, alone: bool = False) -> Layout:
+    """Work out what a sheet's columns are, and set aside the rows that are not data.
+
+    A sheet is ``alone`` if no other is read with it.
+    """
     sheet, labels = _find_labels(with_ages(select(sheet, options), notes), options, notes)
+    is_plain = alone and _is_plain(sheet, labels, options)
+    remarks = _remarks(sheet, labels) if is_plain else {}
+    sheet = replace(sheet, captions={}) if is_plain else sheet
     read = rows.readable(sheet.body, labels)
     is_data = read.all(axis=1) & (
         sheet.counts["filled"].loc[read.index] > 1 if not labels else True
@@ -57,6 +69,8 @@ def find_layout(sheet: Sheet, options: Options, notes: Notes) -> Layout:
     # Without one readable row, the columns are still needed to say what is wrong.
     sample = sheet.with_rows(is_data) if is_data.any() else sheet
     population = roles.population_columns(sample, labels.values(), labels.get("age"), options)
+    if is_plain and "population" not in options.roles:
+        population = [x for x in population if _tells(sample, x, "population")]
     sheet = rows.fill_down(sheet, population)
     taken = [*labels.values(), *population]
     values = value_columns(sample, labels, taken, options, notes)
@@ -69,7 +83,39 @@ def find_layout(sheet: Sheet, options: Options, notes: Notes) -> Layout:
     if sheet.body.empty:
         raise sheet.fault("no row below this header has a year, an age and a number.")
     sheet = sheet.with_body(sheet.body.drop(columns=odd)) if odd else sheet
-    return Layout(sheet, labels, population, _find_measure(sheet, values, taken, options), values)
+    measure = _find_measure(sheet, values, taken, options)
+    if is_plain and measure and not _tells(sheet, measure, "measure"):
+        measure = None
+    return Layout(sheet, labels, population, measure, values, remarks)
+
+
+def _is_plain(sheet: Sheet, labels: Mapping[str, str], options: Options) -> bool:
+    """Tell whether a table stands by itself, so that a label on all of it is only a remark.
+
+    It has a named column of years or ages, and takes neither from above. A life table with
+    ``m(x)`` or ``T(x)`` is always labelled by its sex.
+    """
+    axes = {"time", "age"}
+    is_named = sheet.names_an_axis or bool(axes & options.roles.keys())
+    is_life_table = not {"m(x)", "T(x)"}.isdisjoint(sheet.columns)
+    return is_named and not is_life_table and not (axes - labels.keys()) & sheet.captions.keys()
+
+
+def _remarks(sheet: Sheet, labels: Mapping[str, str]) -> dict[str, str]:
+    """Give the labels above a table, by the names of their attributes."""
+    said = {role: sheet.without_note(x) for role, x in sheet.captions.items() if role not in labels}
+    if "sex" in said:
+        said["sex"] = read_sex(without_numbers(said["sex"])) or said["sex"]
+    return {"place" if role == "population" else role: label for role, label in said.items()}
+
+
+def _tells(sheet: Sheet, name: str, role: str) -> bool:
+    """Tell whether a column has its role; one with a single label needs the role's usual name."""
+    if name in sheet.unnamed or not names.rank(name, role):
+        return True
+    has_codes = role == "measure" and name != name.upper() and name.upper() in sheet.body
+    is_usual = names.is_usual(name, role) and not has_codes
+    return is_usual or sheet.body[name].nunique() > 1
 
 
 def _find_labels(sheet: Sheet, options: Options, notes: Notes) -> tuple[Sheet, dict[str, str]]:

@@ -41,8 +41,9 @@ def read_records(layout: Layout, options: Options, notes: Notes) -> list[Records
     for quantity, name in variables.items():
         columns, rows = blocks[quantity]
         parts = [down.assign(**across[x], value=numbers[x]).iloc[rows] for x in columns]
-        attrs = {"long_name": long_name(name, quantity, list(blocks))}
-        attrs |= units.attributes(layout, quantity, columns, rows, present)
+        said = quantity or layout.values[columns[0]].prefix
+        attrs = {"long_name": long_name(name, said, list(blocks))}
+        attrs |= units.attributes(layout, said, columns, rows, present)
         records.append(
             Records(sheet.name, name, attrs, pd.concat(parts) if parts[1:] else parts[0], context)
         )

@@ -12,10 +12,11 @@ from xhdfts._io.grid.records import DIMS
 from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, quoted, some
 from xhdfts._io.sheet.sheet import Sheet
+from xhdfts._io.sheet.tiers import Column
 from xhdfts._io.spelling import names
 from xhdfts._io.spelling.contents import role_by_contents
 from xhdfts._io.spelling.headings import Heading, read_headings
-from xhdfts._io.spelling.scales import without_scale
+from xhdfts._io.spelling.scales import stated_scale, without_scale
 from xhdfts._io.spelling.text import without_numbers, words
 from xhdfts._io.table.numbers import holds_numbers
 from xhdfts._io.table.roles import PLURALS, ROLES
@@ -44,6 +45,8 @@ def value_columns(
     for columns in wide.values():
         if columns:
             headings = {name: h for name, h in headings.items() if name in columns}
+    if wide.get("time"):
+        headings = _with_prefixes(sheet, headings, options)
     fixed: dict[str, str] = {
         role: _caption(sheet, role, taken, notes) for role in wide if not wide[role]
     }
@@ -52,7 +55,7 @@ def value_columns(
     if asked := {name: head for name, head in headings.items() if is_asked(name, head, options)}:
         headings = asked
     elif not any(wide.values()):
-        headings = _measurements(sheet.body, headings)
+        headings = _measurements(sheet.body, headings, "time" in roles)
     if not headings:
         raise sheet.fault(
             f"none of the columns {some(sheet.body, 40)} holds numbers to read.",
@@ -113,6 +116,11 @@ def unused_name(name: str, heading: str, used: Collection[str]) -> str:
 def _name(sheet: Sheet, quantity: str, quantities: Collection[str]) -> str:
     """Name a quantity by its heading, or if that does not say, by a caption that does."""
     name = _actuarial(quantity, quantities) or names.variable_name(quantity)
+    # "Deaths (thousands)" is not "deaths". In "Population (thousands)", the scale only shows that
+    # the column holds numbers rather than places.
+    is_scaled = name in names.COUNTS and stated_scale(quantity)
+    if is_scaled and not names.role_of(re.split(r"[(\[]", quantity)[0]):
+        return names.identifier(quantity)
     caption = without_scale(without_numbers(sheet.captions.get("measure", "")))
     is_told = name == names.VALUE and names.is_known(caption)
     return names.variable_name(caption) if is_told else name
@@ -135,6 +143,26 @@ def _across(headings: Mapping[str, Heading], role: str) -> list[str]:
         for name, heading in wide.items()
         if not heading.quantity or counts[heading.quantity] > 1 or names.is_known(heading.quantity)
     ]
+
+
+def _with_prefixes(
+    sheet: Sheet, headings: Mapping[str, Heading], options: Options
+) -> dict[str, Heading]:
+    """Leave the numbers under ``Deaths 2019`` unnamed, unless the word tells them from others."""
+    quantities = {heading.quantity for heading in headings.values()}
+    prefixes = {h.quantity for name, h in headings.items() if _is_prefix(sheet.columns[name], h)}
+    if len(prefixes) != 1 or "" in quantities or (options.values and len(quantities) > 1):
+        return dict(headings)
+    return {
+        name: replace(h, quantity="", prefix=h.quantity) if h.quantity in prefixes else h
+        for name, h in headings.items()
+    }
+
+
+def _is_prefix(column: Column, heading: Heading) -> bool:
+    """Tell whether a quantity is one short word just before its year, as a month would be."""
+    start = re.search(r"(?<![A-Za-z])([A-Za-z]{3,9})[ -]\d{4}(?![-_\u2013]?\d)", column.name)
+    return start is not None and start[1] == heading.quantity and len(column.parts) < 3
 
 
 def _caption(sheet: Sheet, role: str, taken: Collection[str], notes: Notes) -> str:
@@ -174,22 +202,27 @@ def _missing_role(sheet: Sheet, role: str, fitting: list[str]) -> InputError:
     )
 
 
-def _measurements(data: pd.DataFrame, headings: Mapping[str, Heading]) -> dict[str, Heading]:
+def _measurements(
+    data: pd.DataFrame, headings: Mapping[str, Heading], has_years: bool
+) -> dict[str, Heading]:
     """Keep the columns of a long table that hold measurements, not codes or remarks."""
+    # Years of birth are a variable like any other, if they fit the same grid.
+    births = has_years and not any(heading.sex for heading in headings.values())
     variables = {name: names.variable_name(heading.quantity) for name, heading in headings.items()}
     known = {name for name in headings if variables[name] in (*names.LONG_NAMES, names.VALUE)}
     # An export with codes and labels has an empty twin of its column of values.
     known = {x for x in known if variables[x] != names.VALUE or any(data[x].to_numpy())} or known
     # Beside a column called "value", other numbers are about that value.
     if not any(variables[name] == names.VALUE and not headings[name].sex for name in known):
-        others = (name for name in headings if name not in known and _may_measure(name))
+        others = (name for name in headings if name not in known and _may_measure(name, births))
         known |= {name for name in others if holds_numbers(data[name])}
     return {name: heading for name, heading in headings.items() if name in known}
 
 
-def _may_measure(name: str) -> bool:
+def _may_measure(name: str, births: bool) -> bool:
     """Tell whether a column that is not used for labels may be one of measurements."""
-    return not names.is_descriptive(name) or names.axis_name(name) not in (None, names.BIRTH_YEAR)
+    axis = names.axis_name(name)
+    return births if axis == names.BIRTH_YEAR else bool(axis) or not names.is_descriptive(name)
 
 
 def _may_name(quantity: str, name: str) -> bool:
@@ -204,10 +237,10 @@ def _chosen(
     """Match what ``values`` asks for with the quantities of the table."""
     chosen = {}
     for asked, name in values.items():
-        alike = [text for text in quantities if names.variable_name(text) == asked]
-        alike = [text for text in quantities if words(text) == words(asked)] or alike
-        if alike:
+        if alike := [text for text in quantities if words(text) == words(asked)]:
             chosen[asked if asked in alike else alike[0]] = name
+        elif meant := [text for text in quantities if names.variable_name(text) == asked]:
+            chosen[meant[0]] = name or asked
         elif len(values) == len(quantities) == 1 and asked == names.VALUE:
             chosen[quantities[0]] = name or asked
         elif (

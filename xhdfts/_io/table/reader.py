@@ -148,9 +148,10 @@ def _read(source: Source | pd.DataFrame, keywords: Mapping[str, Any], notes: Not
     options = checked(keywords)
     layouts, records = [], []
     by_sheet: dict[str, Notes] = {}
-    for sheet in load_sheets(source, options, notes):
+    sheets = load_sheets(source, options, notes)
+    for sheet in sheets:
         own = by_sheet[sheet.name] = []
-        layouts.append(find_layout(sheet, options, own))
+        layouts.append(find_layout(sheet, options, own, alone=len(sheets) == 1))
         records += read_records(layouts[-1], options, own)
     notes += _once(by_sheet)
     dataset = describe(assemble(records, notes), layouts, options, notes)

@@ -127,6 +127,9 @@ def _is_taken(name: str, options: Options) -> bool:
 def _is_code(sheet: Sheet, name: str) -> bool:
     """Tell a column of codes by its name, or as ``MEASURE`` is told beside ``Measure``."""
     role = names.role_of(name)
+    # Of REGION and Region, the first labels the populations, and the other is a coordinate.
+    if role == "population":
+        return names.is_code(name)
     others = (x for x in sheet.body if not x.isupper() and role and names.role_of(x) == role)
     twins = (x for x in others if names.rank(x, role) == names.rank(name, role))
     is_twin = name.isupper() and any((sheet.body[x].iloc[:1000] != "").any() for x in twins)
