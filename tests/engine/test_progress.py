@@ -20,7 +20,7 @@ xhdfts.simulate(4, 16).hdfts.fit(method="drift").hdfts.forecast(10, n_samples=20
 
 @pytest.fixture
 def notebook(monkeypatch):
-    monkeypatch.setitem(sys.modules, "ipykernel", sys.modules.get("ipykernel"))
+    monkeypatch.setattr("xhdfts._engine.progress._in_a_notebook", lambda: True)
 
 
 def work():

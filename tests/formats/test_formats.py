@@ -34,7 +34,16 @@ def test_a_saved_model_gives_its_saved_forecast(path):
 @each_model
 def test_a_saved_forecast_is_still_drawn(path):
     future, (_, ax) = saved_forecast(path), plt.subplots()
+    future = future.isel(sex=0, missing_dims="ignore")
     future.hdfts.plot.fan(population="p1", age=2, ax=ax)
     drawn = [list(line.get_ydata()) for line in ax.lines]
     plt.close(ax.figure)
     assert future.forecast.sel(population="p1", age=2).values.tolist() in drawn
+
+
+def test_a_users_attributes_in_format_1_are_not_taken_for_format_2s():
+    model = xr.load_dataset(HERE / "1/hdfts.model.nc")
+    own = {"season": "DJF", "exclude": "islands", "missing": "skip", "observed_min": "none"}
+    future = model.assign_attrs(own).hdfts.forecast(3, n_samples=50)
+    assert_same(future, saved_forecast(HERE / "1/hdfts.model.nc"), 1e-5)
+    assert {key: future.attrs[f"input_{key}"] for key in own} == own

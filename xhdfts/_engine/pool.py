@@ -17,7 +17,7 @@ from xhdfts._engine.running import totals
 from xhdfts._types import BoolArray
 
 LARGEST_WHOLE = 8192
-POOL_SIZE = 2048
+POOL_SIZE = 1024
 # A sample of very long series could not be held.
 POOL_BYTES = 2**29
 

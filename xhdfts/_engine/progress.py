@@ -42,7 +42,7 @@ def progress(title: str) -> Iterator[None]:
 
     Blocks may be nested. On a cluster, only computes that are ``watched`` have a bar.
     """
-    if "ipykernel" not in sys.modules and (sys.stderr is None or not sys.stderr.isatty()):
+    if not _in_a_notebook() and (sys.stderr is None or not sys.stderr.isatty()):
         yield
         return
     outer = _job.get()
@@ -53,6 +53,12 @@ def progress(title: str) -> Iterator[None]:
             yield
     finally:
         _job.reset(token)
+
+
+def _in_a_notebook() -> bool:
+    """Tell whether a kernel runs this; a program may also merely have imported one."""
+    ipython = sys.modules.get("IPython")
+    return hasattr(ipython and ipython.get_ipython(), "kernel")
 
 
 @contextmanager

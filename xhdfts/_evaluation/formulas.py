@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import kl_div
 
 LONG_NAMES = {
     "mafe": "mean absolute forecast error",
@@ -37,6 +36,9 @@ def point_scores(forecast: Any, actual: Any) -> dict[str, Any]:
 
 def poisson_deviance(expected: Any, deaths: Any) -> Any:
     """Give twice the log-likelihood that is lost by expecting anything but the deaths seen."""
+    # Imported late, since `import xhdfts` loads this module.
+    from scipy.special import kl_div
+
     return 2 * kl_div(deaths, expected)
 
 

@@ -6,6 +6,7 @@ A memory of m steps is a set of weights that shrink by the factor 1 - 1/m with e
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from xhdfts._compiling import compiled
 from xhdfts._types import FloatArray
@@ -15,7 +16,6 @@ NAMES = ("fast pooled trend", "slow pooled trend", "own line", "drift", "mean re
 HISTORY = 120
 LINE_LEVEL_MEMORY = 7.0
 LINE_SLOPE_MEMORY = 15.0
-_BLOCK_VALUES = 2**16
 
 
 class Pooling(NamedTuple):
@@ -71,13 +71,8 @@ def fit_trends(curves: FloatArray, common: FloatArray) -> Trends:
             pooling.damping,
         )
     constants[2] = *_spans(n_times, LINE_LEVEL_MEMORY, LINE_SLOPE_MEMORY), 1.0, 1.0
-    step = max(_BLOCK_VALUES // (n_times * n_ages), 1)
-    for start in range(0, n_populations, step):
-        rows = slice(start, start + step)
-        # Measured from the last curve, a constant series is exactly zero.
-        last = np.array(curves[rows, -1], order="C")
-        own = np.subtract(curves[rows], last[:, None], order="C")
-        _fit(own, last, filters, constants, shared, *(x[rows] for x in result))
+    # Read-only always, so that fewer types of array are compiled for.
+    _fit(as_strided(curves, writeable=False), filters, constants, shared, *result)
     return result
 
 
@@ -167,8 +162,7 @@ def _spans(n_times: int, level_memory: float, slope_memory: float) -> tuple[floa
 
 @compiled(fastmath={"contract", "reassoc"})
 def _fit(
-    own: FloatArray,
-    last: FloatArray,
+    curves: FloatArray,
     filters: FloatArray,
     constants: FloatArray,
     shared: FloatArray,
@@ -176,28 +170,35 @@ def _fit(
     slope: FloatArray,
     damping: FloatArray,
 ) -> None:
-    """Fill in the trends of curves less their ``last``; ``own`` is overwritten."""
-    n_populations, n_times, n_ages = own.shape
+    """Fill in the trends: the last three arrays."""
+    n_populations, n_times, n_ages = curves.shape
+    own = np.empty((n_times, n_ages))
     sums, squares = np.empty((len(filters), n_ages)), np.empty((3, n_ages))
     square_weights = np.ascontiguousarray(filters[2::3])
     for i in range(n_populations):
-        np.dot(filters, own[i], sums)
+        # Measured from the last curve, a constant series is exactly zero.
+        series = np.ascontiguousarray(curves[i])
+        last = series[-1]
+        for t in range(n_times):
+            for age in range(n_ages):
+                own[t, age] = series[t, age] - last[age]
+        np.dot(filters, own, sums)
         mean, lagged, total = sums[-1], 0.0, 0.0
         for t in range(n_times):
             before = max(t - 1, 0)
             for age in range(n_ages):
-                total += (own[i, t, age] - mean[age]) ** 2
-                lagged += (t > 0) * (own[i, t, age] - mean[age]) * (own[i, before, age] - mean[age])
+                total += (own[t, age] - mean[age]) ** 2
+                lagged += (t > 0) * (own[t, age] - mean[age]) * (own[before, age] - mean[age])
         # Mean reversion is an AR(1) whose coefficient all ages share.
         damping[i, 4] = lagged / total if total > 0 else 0.0
         for age in range(n_ages):
-            level[i, 3, age] = level[i, 4, age] = last[i, age]
-            slope[i, 3, age] = -own[i, 0, age] / (n_times - 1)
+            level[i, 3, age] = level[i, 4, age] = last[age]
+            slope[i, 3, age] = -own[0, age] / (n_times - 1)
             slope[i, 4, age] = (1 - damping[i, 4]) * mean[age]
         for t in range(n_times):
             for age in range(n_ages):
-                own[i, t, age] *= own[i, t, age]
-        np.dot(square_weights, own[i], squares)
+                own[t, age] *= own[t, age]
+        np.dot(square_weights, own, squares)
         # From here on, the square of the slope that would explain all of an age's variance.
         for k in range(3):
             for age in range(n_ages):
@@ -208,7 +209,7 @@ def _fit(
         _line(sums[6:], squares[2], constants[2, 0], level[i, 2], slope[i, 2])
         for k in range(3):
             for age in range(n_ages):
-                level[i, k, age] += last[i, age]
+                level[i, k, age] += last[age]
 
 
 @compiled(fastmath={"contract", "reassoc"}, no_cpython_wrapper=True)
