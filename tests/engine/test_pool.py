@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.panels import assert_same, forecast_of, panel
-from xhdfts._engine import pool
+from xhdfts._panel import pool
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from xarray.backends.netCDF4_ import NetCDF4ArrayWrapper
 
 from tests.panels import COHERENT, EVERY_METHOD, assert_same, forecast_of, panel
 from xhdfts._engine import layout, rechunking
-from xhdfts._engine import panel as engine
 from xhdfts._engine.running import in_parallel
+from xhdfts._panel import panel as engine
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import xarray as xr
 
 from tests.panels import EVERY_INTERVAL, EVERY_METHOD, assert_same, panel, reopened
 from xhdfts import scores
-from xhdfts._engine import panel as engine
 from xhdfts._engine import progress
+from xhdfts._panel import panel as engine
 
 NAMES = ["forecast", "lower", "upper"]
 

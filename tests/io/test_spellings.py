@@ -5,7 +5,7 @@ import pytest
 
 from xhdfts._io.spelling.labels import is_aggregate, read_age, read_sex
 from xhdfts._io.spelling.times import read_year
-from xhdfts._labels.ages import lower_bound
+from xhdfts._labels.axes.ages import lower_bound
 
 AGES = {
     (0, 0): "< 1 year|Under 1|under one year|Y_LT1|AGELT1|Less than 1 year|unter 1 Jahr|Infant|"

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from tests.panels import panel, reopened
-from xhdfts._labels.times import complete_times, next_times, years_per_step
+from xhdfts._labels.axes.times import complete_times, next_times, years_per_step
 
 
 def dates(freq, calendar=None, start="1999-01-01", periods=41):

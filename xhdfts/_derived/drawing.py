@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.panel import Panel
 from xhdfts._intervals.base import Futures
+from xhdfts._panel.panel import Panel
 from xhdfts._types import FloatArray
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 from xhdfts._derived.drawing import Drawing
 from xhdfts._engine.chunks import together
 from xhdfts._intervals.base import Futures
-from xhdfts._labels.ages import age_positions
+from xhdfts._labels.axes.ages import age_positions
 from xhdfts._mortality.life.rates import death_rates, maleness
 from xhdfts._mortality.units import scale_of
 from xhdfts._numerics.life import tables

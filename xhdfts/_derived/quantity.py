@@ -15,7 +15,7 @@ from xhdfts._derived.life import life_expectancy
 from xhdfts._derived.muting import muted
 from xhdfts._errors import InputError, either, option
 from xhdfts._labels.messages import listing, unknown
-from xhdfts._labels.saving import plain_attrs
+from xhdfts._labels.netcdf.saving import plain_attrs
 from xhdfts._types import FloatArray
 
 Function = Callable[[xr.DataArray], xr.DataArray]

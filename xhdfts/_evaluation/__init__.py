@@ -1,1 +1,1 @@
-"""Backtests, scores and the paper's simulation."""
+"""Backtests and scores."""

@@ -9,7 +9,7 @@ import xarray as xr
 from xhdfts._errors import option, warn
 from xhdfts._labels.cells import first_cell, refuse
 from xhdfts._labels.messages import listing, show
-from xhdfts._labels.saving import saveable
+from xhdfts._labels.netcdf.saving import saveable
 from xhdfts._labels.variables import pick_variable
 from xhdfts._preparing.source import Source
 

@@ -8,7 +8,6 @@ import xarray as xr
 from xhdfts._engine.chunks import Chunks, together
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.memory import require_room
-from xhdfts._engine.panel import Panel
 from xhdfts._engine.progress import progress
 from xhdfts._engine.running import computed, totals
 from xhdfts._errors import either, option
@@ -19,11 +18,12 @@ from xhdfts._evaluation.panels import Panels
 from xhdfts._evaluation.plan import Plan, Request, make_plan
 from xhdfts._evaluation.quantities import Judge
 from xhdfts._labels.cells import refuse
-from xhdfts._labels.conventions import conforming
 from xhdfts._labels.curves import require_free_names
 from xhdfts._labels.dims import Dims
+from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._model.attributes import result_attrs
 from xhdfts._mortality.units import COUNTS
+from xhdfts._panel.panel import Panel
 from xhdfts._preparing.prepared import readied
 from xhdfts._preparing.source import Source, checked_source
 from xhdfts._types import Arrays

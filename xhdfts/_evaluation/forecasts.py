@@ -6,8 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.cleaning import has_data, with_masked
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.progress import progress
 from xhdfts._evaluation.panels import Panels
 from xhdfts._evaluation.plan import Entrant, Plan
@@ -15,6 +13,8 @@ from xhdfts._intervals.base import Futures
 from xhdfts._model.forecasting import point_forecast
 from xhdfts._model.labelling import ceiling_of
 from xhdfts._model.starts import with_excess, with_jump
+from xhdfts._panel.cleaning import has_data, with_masked
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from xhdfts._derived.quantity import Quantity
-from xhdfts._engine.panel import Window
 from xhdfts._errors import InputError, either, option
 from xhdfts._intervals import make_intervals
 from xhdfts._intervals.base import Intervals
@@ -25,6 +24,7 @@ from xhdfts._model.options import (
     tie_option,
 )
 from xhdfts._model.starts import RECOVERY, checked_recovery, is_from_observed
+from xhdfts._panel.panel import Window
 from xhdfts._preparing.prepared import Treatment
 from xhdfts._preparing.source import Source, is_skipping
 from xhdfts._series.fitting import baselines, folded_dims

@@ -17,9 +17,9 @@ from xhdfts._errors import InputError, option
 from xhdfts._evaluation import formulas
 from xhdfts._evaluation.forecasts import Predicted
 from xhdfts._evaluation.plan import Entrant, Plan
+from xhdfts._labels.axes.times import next_times
 from xhdfts._labels.dims import Dims
-from xhdfts._labels.saving import saveable
-from xhdfts._labels.times import next_times
+from xhdfts._labels.netcdf.saving import saveable
 from xhdfts._model.labelling import ceiling_of
 
 # A value rests on an unobserved cell if it moves when that cell is up to this much off.

@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.panel import Panel
 from xhdfts._evaluation import formulas
 from xhdfts._evaluation.plan import Entrant, Plan
 from xhdfts._evaluation.tallies import BY_LEVEL
 from xhdfts._model.attributes import level_labels, method_attrs
+from xhdfts._panel.panel import Panel
 from xhdfts._preparing.exclusion import finds_shocks
 from xhdfts._types import Arrays
 

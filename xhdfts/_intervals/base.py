@@ -8,10 +8,11 @@ from typing import ClassVar
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.panel import Panel, Window, in_units
 from xhdfts._errors import warn
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics.uncertainty.distances import sample_quantiles
+from xhdfts._panel.cleaning import in_units
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import FloatArray
 
 ALL = slice(None)

@@ -8,13 +8,13 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.running import in_parallel, totals
 from xhdfts._forecasters.base import Forecaster
 from xhdfts._intervals.base import ALL, Futures, Intervals, warn_of_no_errors
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.hdfts import Hdfts, factor_series
 from xhdfts._numerics.uncertainty.records import any_known, at_every_age, at_every_time, records
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, BoolArray, FloatArray, IntArray
 
 MAX_ORIGINS = 50

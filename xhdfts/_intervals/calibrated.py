@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks, together
-from xhdfts._engine.panel import KEEP_BYTES, Panel, Window
-from xhdfts._engine.pool import for_refits
 from xhdfts._engine.running import totals
 from xhdfts._intervals.base import Futures, Intervals, warn_of_no_errors
 from xhdfts._intervals.scaled import Pooled, Scaled
@@ -16,6 +14,8 @@ from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics.uncertainty import calibration, growth, history, mixing
 from xhdfts._numerics.uncertainty.history import History
 from xhdfts._numerics.uncertainty.records import records
+from xhdfts._panel.panel import KEEP_BYTES, Panel, Window
+from xhdfts._panel.pool import for_refits
 from xhdfts._types import Arrays, FloatArray
 
 

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._intervals.base import ALL, Futures, Intervals
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.independent import ScoreMethod
 from xhdfts._numerics.uncertainty.records import at_every_age, records
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray
 
 

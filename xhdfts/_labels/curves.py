@@ -9,13 +9,13 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xhdfts._errors import InputError, in_xarray
-from xhdfts._labels.ages import age_positions
-from xhdfts._labels.conventions import with_grid_mapping
+from xhdfts._labels.axes.ages import age_positions
+from xhdfts._labels.axes.times import complete_times, next_times
 from xhdfts._labels.dims import Dims
-from xhdfts._labels.files import require_whole_files
 from xhdfts._labels.messages import listing, show
-from xhdfts._labels.saving import saveable
-from xhdfts._labels.times import complete_times, next_times
+from xhdfts._labels.netcdf.conventions import with_grid_mapping
+from xhdfts._labels.netcdf.files import require_whole_files
+from xhdfts._labels.netcdf.saving import saveable
 from xhdfts._labels.variables import pick_variable
 
 MIN_TIMES = 4

@@ -14,11 +14,11 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.panel import Panel, Window
-from xhdfts._engine.seasonal import without_season
 from xhdfts._errors import Words
 from xhdfts._labels.fields import Field
 from xhdfts._numerics import seasons
+from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.seasonal import without_season
 from xhdfts._types import Arrays, FloatArray
 
 Result = TypeVar("Result")

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics import seasons
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xhdfts._engine.chunks import Chunks, together
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.running import totals
 from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics.coherent import counts, curves, gaps, lifespan, pooling, trend
 from xhdfts._numerics.coherent.grid import HISTORY, Grid, grid_of
 from xhdfts._numerics.gaps import completed
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, BoolArray, FloatArray
 
 FIELDS = {

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._errors import Words, option
 from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.hdfts import Hdfts
 from xhdfts._numerics.trends import simple as trends
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray
 
 PAPER = Hdfts()

@@ -10,7 +10,6 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._engine.running import in_parallel, totals
 from xhdfts._forecasters import make_forecaster
 from xhdfts._forecasters.base import Forecaster
@@ -22,6 +21,7 @@ from xhdfts._numerics.fpca.bandwidth import plug_in_bandwidth
 from xhdfts._numerics.fpca.factors import compress, factor_model
 from xhdfts._numerics.fpca.kernels import lag_weights
 from xhdfts._numerics.padding import stack_padded
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray, ForecasterName, Kernel
 
 FIELDS = components.FIELDS | {

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from xhdfts._engine.cleaning import has_data
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._forecasters import make_forecaster
 from xhdfts._forecasters.base import Forecaster
 from xhdfts._labels.fields import Field
 from xhdfts._methods import components
 from xhdfts._methods.base import Fit, Method
+from xhdfts._panel.cleaning import has_data
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray, ForecasterName
 
 

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._forecasters.base import Forecaster
 from xhdfts._forecasters.drift import RandomWalk
 from xhdfts._methods import components
 from xhdfts._methods.base import Fit
 from xhdfts._methods.independent import ScoreMethod
+from xhdfts._panel.panel import Panel, Window
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._labels.fields import Field
 from xhdfts._methods import components
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics.coherent.grid import ratio
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray
 
 # A population's own index must revert, or the populations would not stay together.

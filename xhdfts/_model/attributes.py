@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xhdfts._labels.saving import plain_attrs
+from xhdfts._labels.netcdf.saving import plain_attrs
 from xhdfts._methods import METHODS
 from xhdfts._methods.base import Method
 from xhdfts._model.options import CHECKS, options_of

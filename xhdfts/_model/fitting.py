@@ -9,19 +9,19 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xhdfts._engine.layout import Layout
-from xhdfts._engine.panel import Panel
 from xhdfts._engine.progress import progress
 from xhdfts._engine.running import computed, totals
-from xhdfts._labels.conventions import conforming
 from xhdfts._labels.curves import require_free_names
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.fields import Field
+from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._methods.base import Fit, Method
 from xhdfts._model.attributes import method_attrs, result_attrs
 from xhdfts._model.options import Sizes, is_log, make_method
 from xhdfts._model.plausibility import range_attrs, watch_range
 from xhdfts._model.starts import EXCESS, checked_recovery, with_excess
 from xhdfts._numerics.padding import padded, stack_padded
+from xhdfts._panel.panel import Panel
 from xhdfts._preparing.exclusion import finds_shocks
 from xhdfts._preparing.prepared import Prepared, Treatment, prepare, readied
 from xhdfts._preparing.source import checked_source, is_skipping

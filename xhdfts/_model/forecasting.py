@@ -12,16 +12,15 @@ from xhdfts._derived.drawing import Drawing
 from xhdfts._derived.quantity import Quantity
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.memory import require_room
-from xhdfts._engine.panel import Panel, in_units
 from xhdfts._engine.progress import progress
 from xhdfts._engine.running import computed
 from xhdfts._errors import either, option
 from xhdfts._intervals import make_intervals
 from xhdfts._intervals.base import Futures, Intervals
 from xhdfts._labels.arguments import Levels, flag, percentages, whole_number
-from xhdfts._labels.conventions import conforming
 from xhdfts._labels.curves import require_free_names
-from xhdfts._labels.saving import saveable
+from xhdfts._labels.netcdf.conventions import conforming
+from xhdfts._labels.netcdf.saving import saveable
 from xhdfts._methods.base import Fit, Method
 from xhdfts._model.attributes import derived_attrs, level_labels
 from xhdfts._model.labelling import (
@@ -36,6 +35,8 @@ from xhdfts._model.labelling import (
 from xhdfts._model.plausibility import warn_if_implausible
 from xhdfts._model.starts import is_from_observed, with_jump
 from xhdfts._model.stored import StoredModel
+from xhdfts._panel.cleaning import in_units
+from xhdfts._panel.panel import Panel
 from xhdfts._series.resuming import given_whole_periods, on_whole_periods, steps_needed
 from xhdfts._types import Arrays, FloatArray
 

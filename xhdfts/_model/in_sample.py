@@ -2,12 +2,12 @@
 
 import xarray as xr
 
-from xhdfts._engine.panel import in_units
 from xhdfts._engine.running import computed
-from xhdfts._labels.conventions import conforming
+from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._methods.base import Method
 from xhdfts._model.labelling import described
 from xhdfts._model.stored import StoredModel
+from xhdfts._panel.cleaning import in_units
 from xhdfts._series.resuming import on_whole_periods
 from xhdfts._types import Arrays, FloatArray
 

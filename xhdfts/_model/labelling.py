@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xhdfts._engine.panel import Panel
-from xhdfts._labels.saving import saveable_labels
-from xhdfts._labels.times import next_times
+from xhdfts._labels.axes.times import next_times
+from xhdfts._labels.netcdf.saving import saveable_labels
 from xhdfts._model.stored import StoredModel
 from xhdfts._mortality.units import mortality_kind, scale_of
+from xhdfts._panel.panel import Panel
 
 LEFT_OUT = {
     "skipped": "whether any cell of the curve was not observed",

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xhdfts._engine.cleaning import in_units
-from xhdfts._engine.panel import Panel
 from xhdfts._engine.running import totals
 from xhdfts._errors import Text, option, warn
+from xhdfts._labels.axes.times import next_times
 from xhdfts._labels.messages import show
-from xhdfts._labels.times import next_times
 from xhdfts._methods.base import Fit, Method
 from xhdfts._model.stored import StoredModel
 from xhdfts._mortality.units import mortality_kind
+from xhdfts._panel.cleaning import in_units
+from xhdfts._panel.panel import Panel
 from xhdfts._types import Arrays, FloatArray
 
 # A death rate is far beyond the data at these multiples of their highest and lowest.

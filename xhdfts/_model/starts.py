@@ -9,14 +9,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from xhdfts._engine import cleaning
-from xhdfts._engine.panel import Panel, Window
 from xhdfts._errors import InputError, option
 from xhdfts._labels.arguments import is_number
 from xhdfts._labels.fields import Field
 from xhdfts._labels.messages import unknown
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics import gaps
+from xhdfts._panel import cleaning
+from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, BoolArray, FloatArray, IntArray
 
 RECOVERY = 0.5

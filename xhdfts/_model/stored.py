@@ -8,17 +8,17 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xhdfts._engine.chunks import together
-from xhdfts._engine.cleaning import unmasked
 from xhdfts._engine.layout import Layout
-from xhdfts._engine.panel import Panel
-from xhdfts._labels.ages import age_positions
+from xhdfts._labels.axes.ages import age_positions
 from xhdfts._labels.dims import Dims
-from xhdfts._labels.files import require_whole_files
 from xhdfts._labels.messages import listing
-from xhdfts._labels.saving import saveable_labels
+from xhdfts._labels.netcdf.files import require_whole_files
+from xhdfts._labels.netcdf.saving import saveable_labels
 from xhdfts._methods.base import Fit
 from xhdfts._model.attributes import read_method, require_result
 from xhdfts._model.starts import EXCESS
+from xhdfts._panel.cleaning import unmasked
+from xhdfts._panel.panel import Panel
 from xhdfts._preparing.prepared import Treatment, open_panel
 from xhdfts._types import Arrays, BoolArray
 

@@ -1,1 +1,1 @@
-"""Age groups, smoothing and life tables."""
+"""Age groups, smoothing, totals and life tables."""

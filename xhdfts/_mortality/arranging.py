@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._errors import InputError, Words, either, in_xarray, option
-from xhdfts._labels.ages import age_positions, lower_bound
 from xhdfts._labels.arguments import is_number
-from xhdfts._labels.conventions import conforming
-from xhdfts._labels.files import require_whole_files
+from xhdfts._labels.axes.ages import age_positions, lower_bound
 from xhdfts._labels.messages import show, unknown
-from xhdfts._labels.saving import plain_attrs, saveable
+from xhdfts._labels.netcdf.conventions import conforming
+from xhdfts._labels.netcdf.files import require_whole_files
+from xhdfts._labels.netcdf.saving import plain_attrs, saveable
 from xhdfts._labels.variables import require_dims
 from xhdfts._numerics.life.standard import OLDEST
 from xhdfts._types import FloatArray, IntArray

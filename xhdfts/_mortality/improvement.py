@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._errors import InputError
-from xhdfts._labels.conventions import conforming
+from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._mortality.arranging import (
     Data,
     arranged,

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._errors import InputError, either, option
-from xhdfts._labels.ages import age_positions, lower_bound
 from xhdfts._labels.arguments import is_number
+from xhdfts._labels.axes.ages import age_positions, lower_bound
 from xhdfts._labels.messages import unknown
 from xhdfts._labels.variables import pick_variable
 from xhdfts._mortality.arranging import (

@@ -9,10 +9,10 @@ import xarray as xr
 
 from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.layout import Layout
-from xhdfts._engine.panel import Inputs, Panel
-from xhdfts._labels.ages import age_positions
+from xhdfts._labels.axes.ages import age_positions
+from xhdfts._labels.axes.times import years_per_step
 from xhdfts._labels.cells import naming_bad_cells
-from xhdfts._labels.times import years_per_step
+from xhdfts._panel.panel import Inputs, Panel
 from xhdfts._preparing.counts import informative, smoothed
 from xhdfts._preparing.exclusion import excluded_curves
 from xhdfts._preparing.source import Source

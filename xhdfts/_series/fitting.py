@@ -7,7 +7,7 @@ import xarray as xr
 
 from xhdfts._engine.layout import Layout
 from xhdfts._errors import InputError, option
-from xhdfts._labels.calendars import DAY, Calendar
+from xhdfts._labels.axes.calendars import DAY, Calendar
 from xhdfts._labels.cells import first_cell
 from xhdfts._labels.dims import Dims
 from xhdfts._series.grid import ELAPSED, SECOND, Grid, find_place, in_seconds, in_ticks

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._errors import InputError, either, option
-from xhdfts._labels.calendars import DAY, working_days
+from xhdfts._labels.axes.calendars import DAY, working_days
 from xhdfts._labels.curves import MIN_TIMES, require_free_names
-from xhdfts._labels.files import require_whole_files
 from xhdfts._labels.messages import show, unknown
+from xhdfts._labels.netcdf.files import require_whole_files
 from xhdfts._series.gathering import ABSENT, relabelled, spread
 from xhdfts._series.grid import ELAPSED, PERIODS, Grid, find_place, in_seconds, months_of
 from xhdfts._series.stamps import Stamps

@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from xhdfts._labels.calendars import DAY, MONDAY, Calendar, monthly_rule
+from xhdfts._labels.axes.calendars import DAY, MONDAY, Calendar, monthly_rule
 from xhdfts._series.stamps import HOUR
 from xhdfts._types import FloatArray, IntArray
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable
 import numpy as np
 import xarray as xr
 
-from xhdfts._labels.calendars import Calendar
+from xhdfts._labels.axes.calendars import Calendar
 from xhdfts._labels.dims import Dims
 from xhdfts._series.folding import Data
 from xhdfts._series.gathering import relabelled

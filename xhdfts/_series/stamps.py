@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from xhdfts._errors import InputError, either
-from xhdfts._labels.calendars import DAY, Calendar
+from xhdfts._labels.axes.calendars import DAY, Calendar
 from xhdfts._labels.messages import show
 from xhdfts._types import BoolArray, IntArray
 

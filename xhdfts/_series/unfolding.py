@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._errors import InputError
-from xhdfts._labels.calendars import Calendar
-from xhdfts._labels.conventions import conforming
+from xhdfts._labels.axes.calendars import Calendar
+from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._series.folding import Data
 from xhdfts._series.gathering import relabelled, strung
 from xhdfts._series.grid import ELAPSED, Grid, find_place, in_ticks

@@ -12,7 +12,7 @@ from xhdfts._cli.request import Request
 from xhdfts._errors import warn
 from xhdfts._io.files.decoding import decode
 from xhdfts._io.report import some
-from xhdfts._labels.ages import age_positions
+from xhdfts._labels.axes.ages import age_positions
 from xhdfts._labels.dims import Dims
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from xhdfts._extras import require
-from xhdfts._labels.files import CLASSIC, require_whole_files
+from xhdfts._labels.netcdf.files import CLASSIC, require_whole_files
 
 NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".netcdf")
 _SIGNATURES = (*CLASSIC, b"\x89HDF")

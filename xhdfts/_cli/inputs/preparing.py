@@ -16,7 +16,7 @@ from xhdfts._cli.request import Request, refuse_flags
 from xhdfts._engine.progress import progress
 from xhdfts._engine.running import computed
 from xhdfts._errors import InputWarning, warn
-from xhdfts._labels.ages import age_positions
+from xhdfts._labels.axes.ages import age_positions
 from xhdfts._labels.dims import Dims
 from xhdfts._mortality.inputs import checked_counts, observed_rates
 from xhdfts._mortality.units import COUNTS, mortality_kind, per_person

@@ -7,7 +7,7 @@ import xarray as xr
 
 from xhdfts._cli.request import Flags, labels_by_name
 from xhdfts._io.report import some
-from xhdfts._labels.ages import age_positions, lower_bound
+from xhdfts._labels.axes.ages import age_positions, lower_bound
 from xhdfts._labels.curves import MIN_TIMES
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import cell, show, unknown

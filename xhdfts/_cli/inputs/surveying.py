@@ -8,7 +8,7 @@ import xarray as xr
 
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.running import computed
-from xhdfts._labels.ages import age_positions
+from xhdfts._labels.axes.ages import age_positions
 from xhdfts._labels.dims import Dims
 
 

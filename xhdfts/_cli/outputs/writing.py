@@ -19,7 +19,7 @@ from xhdfts._cli.outputs.workbook import write_workbook
 from xhdfts._cli.signals import uninterrupted
 from xhdfts._engine.blas import one_blas_thread
 from xhdfts._engine.progress import progress, watched
-from xhdfts._labels.conventions import conforming
+from xhdfts._labels.netcdf.conventions import conforming
 
 
 def write(result: xr.Dataset, destination: Destination) -> None:

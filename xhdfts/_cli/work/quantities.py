@@ -9,7 +9,7 @@ import xarray as xr
 
 from xhdfts._cli.inputs.groups import groups_of, weights_from
 from xhdfts._cli.request import Flags, Request, refuse_flags
-from xhdfts._labels.ages import age_positions
+from xhdfts._labels.axes.ages import age_positions
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import unknown
 

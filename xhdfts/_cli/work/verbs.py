@@ -10,9 +10,9 @@ from xhdfts._cli.request import Flags, Request, refuse_flags
 from xhdfts._cli.work.advice import advise
 from xhdfts._cli.work.quantities import Quantity, by_column, quantity_for
 from xhdfts._engine.progress import progress
-from xhdfts._labels.conventions import conforming
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import show
+from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._methods import METHODS
 from xhdfts._model.attributes import KIND, result_attrs
 from xhdfts._series.fitting import folded_dims

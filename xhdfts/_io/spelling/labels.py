@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 from xhdfts._io.spelling.text import meaning, without_numbers, words
-from xhdfts._labels.ages import age_span, clock_hours
+from xhdfts._labels.axes.ages import age_span, clock_hours
 
 Span = tuple[float, float]
 

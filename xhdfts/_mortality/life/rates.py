@@ -10,7 +10,7 @@ import xarray as xr
 
 from xhdfts._errors import InputError, Words, either, option, warn
 from xhdfts._io import read_sex
-from xhdfts._labels.ages import lower_bound
+from xhdfts._labels.axes.ages import lower_bound
 from xhdfts._labels.messages import unknown
 from xhdfts._mortality.arranging import Data, ages_in_years, arranged, ends_open, whole_along
 from xhdfts._mortality.guards import TINY, Rule, guarded

@@ -10,8 +10,8 @@ import xarray as xr
 
 from xhdfts._errors import InputError, option
 from xhdfts._labels.arguments import flag
-from xhdfts._labels.conventions import conforming
 from xhdfts._labels.messages import unknown
+from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._mortality.arranging import (
     Data,
     ages_in_years,

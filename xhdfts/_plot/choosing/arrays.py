@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import xarray as xr
 
-from xhdfts._labels.saving import saveable
+from xhdfts._labels.netcdf.saving import saveable
 from xhdfts._labels.variables import pick_variable
 from xhdfts._mortality.arranging import named_dim, real_numbers
 from xhdfts._plot.text import name_of

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable
 import xarray as xr
 
 from xhdfts._labels.dims import Dims
-from xhdfts._labels.files import require_whole_files
 from xhdfts._labels.messages import listing
+from xhdfts._labels.netcdf.files import require_whole_files
 from xhdfts._methods.ensemble import PAPER, Ensemble
 from xhdfts._model.attributes import require_result
 from xhdfts._model.labelling import LEFT_OUT

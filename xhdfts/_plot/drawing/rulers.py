@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib import dates, ticker
 from matplotlib.axis import Axis
 
-from xhdfts._labels.ages import age_positions
+from xhdfts._labels.axes.ages import age_positions
 from xhdfts._plot.text import AS_TYPED, axis_label, labels_along
 from xhdfts._types import FloatArray
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from xhdfts._forecasters.base import Forecaster
 from xhdfts._labels.arguments import whole_number
-from xhdfts._labels.times import next_times
+from xhdfts._labels.axes.times import next_times
 from xhdfts._methods.ensemble import PAPER
 from xhdfts._methods.li_lee import LiLee
 from xhdfts._model.labelling import LEFT_OUT

@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from xhdfts._labels.arguments import whole_number
-from xhdfts._labels.times import years_per_step
+from xhdfts._labels.axes.times import years_per_step
 from xhdfts._mortality.improvement import improvement as yearly_fall
 from xhdfts._plot.choosing.arrays import VALUES, time_and_age
 from xhdfts._plot.choosing.subjects import choose

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xhdfts._errors import InputError, Text, either, option
-from xhdfts._labels.calendars import DAY, Calendar, monthly_rule, working_days
+from xhdfts._labels.axes.calendars import DAY, Calendar, monthly_rule, working_days
 from xhdfts._labels.messages import show
 from xhdfts._types import IntArray
 

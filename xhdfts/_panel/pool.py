@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from xhdfts._engine.chunks import Chunks, together
 from xhdfts._engine.layout import CHUNK_BYTES
-from xhdfts._engine.panel import Inputs, Panel
 from xhdfts._engine.running import totals
+from xhdfts._panel.panel import Inputs, Panel
 from xhdfts._types import BoolArray
 
 LARGEST_WHOLE = 8192

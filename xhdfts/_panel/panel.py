@@ -9,14 +9,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import DTypeLike, NDArray
 
-from xhdfts._engine import cleaning
 from xhdfts._engine.chunks import Chunks
-from xhdfts._engine.cleaning import in_units as in_units
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.running import persist, totals
-from xhdfts._engine.surveys import Survey, surveyed
 from xhdfts._errors import InputError, either, option
 from xhdfts._numerics import gaps
+from xhdfts._panel import cleaning
+from xhdfts._panel.surveys import Survey, surveyed
 from xhdfts._types import Arrays, BoolArray, FloatArray
 
 Value = TypeVar("Value")

@@ -7,8 +7,8 @@ import cftime
 import numpy as np
 import xarray as xr
 
+from xhdfts._labels.axes.times import are_years
 from xhdfts._labels.dims import Dims
-from xhdfts._labels.times import are_years
 
 Result = TypeVar("Result", xr.Dataset, xr.DataArray)
 

@@ -1,0 +1,1 @@
+"""Ages, times and calendars: reading their labels, and continuing them."""
