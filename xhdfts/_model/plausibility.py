@@ -87,10 +87,11 @@ class _Report:
             if counts.any() and not self.given:
                 self.given = True
                 extreme = rule.low - worst if np.isinf(rule.high) else rule.high + worst
+                first = self.times[int(np.argmax(counts > 0))]
                 where = "" if self.whole else " in one chunk"
                 warn(
                     f"{counts.sum():,} of the {found['size']:,} forecast values{where} are "
-                    f"{rule.fault}. They begin at {self.times[int(np.argmax(counts > 0))]}, and reach "
+                    f"{rule.fault}. They begin at {first}, and reach "
                     f"{in_units(extreme, rule.shown_as_rate):.3g}.",
                     rule.remedy,
                 )

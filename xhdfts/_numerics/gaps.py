@@ -264,7 +264,7 @@ def _fill_ages(
     gap: FloatArray,
     end_times: int,
 ) -> None:
-    """Fill ``len(gap)`` ages from the ``first`` on, which were all observed at the times ``seen``."""
+    """Fill ``len(gap)`` ages from the ``first`` on, all observed at the times ``seen``."""
     width, near = len(gap), min(end_times, len(seen))
     for index in range(len(seen) + 1):
         before = seen[index - 1] if index else -1
