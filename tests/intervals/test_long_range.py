@@ -85,3 +85,16 @@ def test_limits_from_counts_cover_the_smoothed_rates_and_not_the_raw():
     smoothed, raw = np.mean(covered, axis=0)
     assert smoothed == pytest.approx(0.8, abs=0.06)
     assert raw < 0.6
+
+
+def test_a_villages_chance_does_not_add_up_under_coherent():
+    rng = np.random.default_rng(0)
+    course = rng.normal(-0.1, 0.1, (1, 70, 1)).cumsum(axis=1)
+    sizes = np.repeat([0.02, 2.0], [30, 10])[:, None, None]
+    data = labelled(course + sizes * rng.normal(size=(40, 70, 12)))
+    future = data[:, :40].hdfts.fit(method="coherent").hdfts.forecast(30, level=80, n_samples=1)
+    widths = (future.upper - future.lower)[0].mean("age")
+    growth = (widths[:, -1] / widths[:, 7]).values
+    # A random walk would grow by the root of 30 / 8, which is 1.94.
+    assert growth[:30].min() > 1.94
+    assert growth[30:].mean() < 0.8 * growth[:30].mean()

@@ -132,4 +132,5 @@ def _futures(
     kind: Intervals,
 ) -> Futures:
     point = method.forecast(model, horizon)
-    return Scaled(point, past, records(observed), pooled, kind.n_samples, kind.seed)
+    walking = growth.walking_share(past) if method.bounds_gaps else np.ones(len(point))
+    return Scaled(point, past, records(observed), pooled, walking, kind.n_samples, kind.seed)

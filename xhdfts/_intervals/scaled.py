@@ -61,6 +61,7 @@ class Scaled(Futures):
         history: History,
         records: Records,
         pooled: Pooled,
+        walking: FloatArray,
         n_samples: int,
         seed: int,
     ) -> None:
@@ -68,7 +69,10 @@ class Scaled(Futures):
         self._measured, self._lags = len(pooled.patterns), records.lag
         self._scales = calibration.error_scales(history, pooled.profile)
         self._scales *= records.widening(np.arange(1, self._measured + 1))[..., None]
-        self._spreads = growth.spreads(self._scales, pooled.lasting, records, point.shape[1])
+        self._walking = walking
+        self._spreads = growth.spreads(
+            self._scales, pooled.lasting, walking, records, point.shape[1]
+        )
         self._errors, self._lengths = mixing.patterns(history, pooled.patterns)
         self._common = pooled.patterns
 
@@ -132,10 +136,11 @@ class Scaled(Futures):
             errors[ended, early], own, trend[ended], reached, wanted
         )
         late, last = slice(self._measured, None), scales[:, -1:]
-        walked = mixing.with_walk(last, sizes[:, late].shape[1], self._measured)
+        stride = growth.evened(last) * np.sqrt(self._walking)[:, None, None]
+        walked = mixing.with_walk(last, stride, sizes[:, late].shape[1], self._measured)
         errors, held_factors = errors[:, -1:], factors[:, -1:]
         sizes[:, late] = mixing.trend_sizes(errors, held_factors, trend, walked, spreads[:, late])
-        held = np.hstack([errors[:, 0] * held_factors, walk * growth.evened(last)])
+        held = np.hstack([errors[:, 0] * held_factors, walk * stride])
         return _Parts(factors, held, trend, sizes)
 
     def _phases(self) -> Iterator[tuple[slice, FloatArray]]:

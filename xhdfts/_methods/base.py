@@ -59,6 +59,8 @@ class Method(ABC):
     name: ClassVar[str]
     # Whether ``fit`` asks the panel for counts, where there are any.
     uses_counts: ClassVar[bool] = False
+    # Whether a population's own noise stays out of its trend, and so does not add up over time.
+    bounds_gaps: ClassVar[bool] = False
 
     season: int | None = field(default=None, kw_only=True)
 

@@ -50,6 +50,7 @@ class Coherent(Method):
 
     name = "coherent"
     uses_counts = True
+    bounds_gaps = True
 
     tie: str | None = "sex"
 

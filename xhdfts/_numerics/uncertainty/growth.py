@@ -3,11 +3,16 @@
 import numpy as np
 
 from xhdfts._numerics.uncertainty.calibration import divide
+from xhdfts._numerics.uncertainty.history import History
 from xhdfts._numerics.uncertainty.records import Records
 from xhdfts._types import FloatArray
 
 # The variance of the future's pace about the forecast's, over that of the past's mean pace.
 TREND_VARIANCE = 1.5
+# Errors walk wholly if they built up by this share of what a random walk's would.
+WHOLLY_WALKING = 0.5
+# The common trend is unsure, even where chance hides it.
+LEAST_WALKING = 0.15
 # The bandwidth of the smoothing over age, as a share of the curve.
 BANDWIDTH = 0.1
 # Smoothing changes no scale by more than this factor, since ages may differ in kind.
@@ -23,11 +28,26 @@ def lasting_share(profile: FloatArray) -> FloatArray:
     return np.maximum(smoothed(share, BANDWIDTH), 0)
 
 
-def spreads(scales: FloatArray, lasting: FloatArray, records: Records, horizon: int) -> FloatArray:
+def walking_share(history: History) -> FloatArray:
+    """Give the share (population,) of the last step's variance that goes on to walk.
+
+    A village's errors are nearly all chance, which is no larger at the last step than the first.
+    """
+    typical = divide(history.typical.sum(axis=2), history.known.sum(axis=2))
+    first, last, measured = typical[:, 0], typical[:, -1], typical.shape[1]
+    if measured < 3:
+        return np.ones(len(typical))
+    built_up = (1 - divide(first, last) ** 2) / (1 - 1 / measured)
+    return np.clip(built_up / WHOLLY_WALKING, LEAST_WALKING, 1)
+
+
+def spreads(
+    scales: FloatArray, lasting: FloatArray, walking: FloatArray, records: Records, horizon: int
+) -> FloatArray:
     """Extend the measured scales (population, step, age) to (population, horizon, age).
 
-    Variance grows at least as a random walk's does. The trend of its lasting share is
-    unsure, by as much as a mean over the record is, which adds a term in the step's square.
+    The ``walking`` share of the variance grows as a random walk's. The trend of its lasting share
+    is unsure, by as much as a mean over the record is, which adds a term in the step's square.
     """
     measured = scales.shape[1]
     ahead = np.arange(1, horizon + 1) + records.lag[:, None]
@@ -37,7 +57,8 @@ def spreads(scales: FloatArray, lasting: FloatArray, records: Records, horizon: 
     evening = divide(evened(scales[:, -1:]), scales[:, -1:]) ** 2
     excess = np.maximum(1 + evening * (walk * (1 + trend) - 1) - walk, 0)
     # Just past the measured steps a walk's growth covers well, so the rest comes in by degrees.
-    found: FloatArray = np.sqrt(walk + np.minimum(walk - 1, 1) ** 2 * excess)
+    walked = 1 + walking[:, None, None] * (walk - 1)
+    found: FloatArray = np.sqrt(walked + np.minimum(walk - 1, 1) ** 2 * excess)
     found *= scales[np.arange(len(scales))[:, None], ahead - beyond - 1]
     return found
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xhdfts._numerics.uncertainty.calibration import DEGREES, divide
-from xhdfts._numerics.uncertainty.growth import cosines, evened, smoothed
+from xhdfts._numerics.uncertainty.growth import cosines, smoothed
 from xhdfts._numerics.uncertainty.history import History
 from xhdfts._types import Arrays, FloatArray
 
@@ -64,10 +64,10 @@ def multipliers(n_patterns: int, measured: int, horizon: int, size: int, seed: i
     return Multipliers(np.concatenate([one, past * spread, trend * spread]), np.hstack(late))
 
 
-def with_walk(last: FloatArray, n_steps: int, measured: int) -> FloatArray:
-    """Add the walk to the last measured scales (population, 1, age), for each later step."""
+def with_walk(last: FloatArray, stride: FloatArray, n_steps: int, measured: int) -> FloatArray:
+    """Add the walk's scales to the last measured, both (population, 1, age), at each later step."""
     taken = 1 - INERTIA ** np.arange(1, n_steps + 1)
-    walk = evened(last) * np.sqrt(np.cumsum(taken**2) / measured)[:, None]
+    walk = stride * np.sqrt(np.cumsum(taken**2) / measured)[:, None]
     return np.asarray(np.hypot(last, walk))
 
 
