@@ -38,7 +38,7 @@ def walking_share(history: History) -> FloatArray:
     if measured < 3:
         return np.ones(len(typical))
     built_up = (1 - divide(first, last) ** 2) / (1 - 1 / measured)
-    return np.clip(built_up / WHOLLY_WALKING, LEAST_WALKING, 1)
+    return np.asarray(np.clip(built_up / WHOLLY_WALKING, LEAST_WALKING, 1))
 
 
 def spreads(
