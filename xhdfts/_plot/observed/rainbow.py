@@ -112,4 +112,5 @@ def _rates(counts: xr.Dataset | xr.DataArray, time: Hashable, age: Hashable) -> 
 
 def _divided(counts: xr.Dataset) -> xr.Dataset:
     rates = observed_rates(counts[VALUES], counts["exposure"])
-    return rates.drop_attrs(deep=False).assign_attrs(long_name="death rate").to_dataset(name=VALUES)
+    rates.attrs = {"long_name": "death rate"}
+    return rates.to_dataset(name=VALUES)
