@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xhdfts._labels.cells import BadCellsError
+from xhdfts._numerics.uncertainty.records import any_known
 from xhdfts._types import BoolArray, FloatArray
 
 
@@ -31,11 +32,8 @@ def with_masked(values: NDArray[Any], included: BoolArray) -> NDArray[Any]:
 
 def has_data(values: NDArray[Any], excluded: BoolArray | None = None) -> BoolArray:
     """Tell which populations of (population, time, age) have a value that is not excluded."""
-    kept = np.ones(values.shape[:2], bool) if excluded is None else ~excluded
-    found: BoolArray = (~np.isnan(values[:, :, 0]) & kept).any(axis=1)
-    doubtful = np.flatnonzero(~found)
-    found[doubtful] = (~np.isnan(values[doubtful]).all(axis=2) & kept[doubtful]).any(axis=1)
-    return found
+    known = any_known(values)
+    return np.asarray((known if excluded is None else known & ~excluded).any(axis=1))
 
 
 def cleaned(
