@@ -12,7 +12,7 @@ from xhdfts._evaluation.plan import Entrant, Plan
 from xhdfts._intervals.base import Futures
 from xhdfts._model.forecasting import point_forecast
 from xhdfts._model.labelling import ceiling_of
-from xhdfts._model.starts import with_excess, with_jump
+from xhdfts._model.starts import from_observed, with_excess
 from xhdfts._panel.cleaning import has_data, with_masked
 from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray
@@ -49,8 +49,9 @@ def _from_windows(
     entrant: Entrant, panel: Panel, windows: Sequence[Window], plan: Plan, ceiling: float
 ) -> list[Predicted]:
     method, horizon, log = entrant.method, plan.origins.horizon, panel.log
-    fits = with_excess(method, panel, windows, method.fits(panel, windows), entrant.recovery)
-    fits = with_jump(method, panel, windows, fits, entrant.from_observed)
+    fits = method.fits(panel, windows)
+    fits = from_observed(method, panel, windows, fits) if entrant.from_observed else fits
+    fits = with_excess(method, panel, windows, fits, entrant.recovery)
     futures: Sequence[Chunks[Futures] | None] = [None] * len(fits)
     if entrant.intervals and plan.levels:
         futures = entrant.intervals.futures(method, panel, windows, fits, horizon)

@@ -68,7 +68,11 @@ def interval_score(
     """
     actual = _matched(actual, lower, upper)
     if level is not None:
-        (level,) = percentages(level)
+        level, *more = percentages(level)
+        if more:
+            raise ValueError(
+                "level takes one percentage. Leave it out to score all the levels of the limits."
+            )
     if level is not None and "level" in lower.coords:
         if level not in np.atleast_1d(lower["level"]):
             raise ValueError(unknown("level", level, np.atleast_1d(lower["level"]).tolist()))
@@ -114,6 +118,5 @@ def _mean(name: str, cells: xr.DataArray, actual: xr.DataArray, dim: Dim) -> xr.
     present = actual.notnull().broadcast_like(cells)
     count = present.sum(dims)
     mean = cells.where(present, 0).sum(dims, skipna=False) / count.where(count > 0)
-    return (
-        mean.rename(name).drop_attrs(deep=False).assign_attrs(long_name=formulas.LONG_NAMES[name])
-    )
+    mean.attrs = {"long_name": formulas.LONG_NAMES[name]}
+    return mean.rename(name)

@@ -11,6 +11,7 @@ from xhdfts._engine.chunks import Chunks, together
 from xhdfts._engine.running import totals
 from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
+from xhdfts._numerics.arrays import any_known
 from xhdfts._numerics.coherent import counts, curves, gaps, lifespan, pooling, trend
 from xhdfts._numerics.coherent.grid import HISTORY, Grid, grid_of
 from xhdfts._numerics.gaps import completed
@@ -122,9 +123,8 @@ class Coherent(Method):
         """Give each label's arrays that all its populations share."""
         _, _, common, grid, crossed = family
         levels, changes = trend.fit_trend(common, grid, sexes=self.tie == "sex")
-        kept, moved = gaps.course(variances, common.shape[1], grid, crossed + trend.LEADS)[
-            crossed:
-        ].T
+        course = gaps.course(variances, common.shape[1], grid, crossed + trend.LEADS)
+        kept, moved = course[crossed:].T
         if crossed:
             ahead = np.stack([trend.extended(x, crossed + trend.LEADS) for x in changes])
             pasts = list(np.concatenate([pasts, levels[:, None] + ahead[:, :crossed]], axis=1))
@@ -223,9 +223,7 @@ def _tied_curves(
     complete: bool,
 ) -> curves.Curves:
     filled, observed = ([x[:, -HISTORY:] for x in each] for each in (filled, observed))
-    seen: list[Any] = [
-        np.ones(x.shape[:2], bool) if complete else ~np.isnan(x).all(axis=2) for x in observed
-    ]
+    seen = [np.ones(x.shape[:2], bool) if complete else any_known(x) for x in observed]
     return curves.Curves(_side_by_side(filled, masks), _side_by_side(seen, masks))
 
 

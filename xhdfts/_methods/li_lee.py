@@ -9,7 +9,7 @@ import numpy as np
 from xhdfts._labels.fields import Field
 from xhdfts._methods import components
 from xhdfts._methods.base import Fit, Method
-from xhdfts._numerics.coherent.grid import ratio
+from xhdfts._numerics.arrays import ratio
 from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray
 

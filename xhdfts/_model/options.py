@@ -12,7 +12,7 @@ from xhdfts._labels.arguments import is_number, whole_number
 from xhdfts._labels.messages import listing, unknown
 from xhdfts._methods import METHODS
 from xhdfts._methods.base import Method
-from xhdfts._numerics.arima import MAX_ORDER
+from xhdfts._numerics.arima import MAX_DIFFERENCES, MAX_ORDER
 from xhdfts._numerics.fpca.kernels import KERNEL_NAMES, KERNELS
 
 TIE = "sex"
@@ -196,10 +196,11 @@ def _forecaster(value: Any) -> object:
             "An order " + either(python="(p, d, q)", command="such as 1,1,0") + " works too.",
         )
     order = tuple(whole_number("Each part of an ARIMA order", part, least=0) for part in value)
-    if len(order) != 3 or max(order) > MAX_ORDER or order[1] > 2:
+    if len(order) != 3 or max(order) > MAX_ORDER or order[1] > MAX_DIFFERENCES:
         raise InputError(
             option("forecaster", value)
-            + f" is not an order (p, d, q) with p and q at most {MAX_ORDER}, and d at most 2."
+            + f" is not an order (p, d, q) with p and q at most {MAX_ORDER}, and d at most "
+            f"{MAX_DIFFERENCES}."
         )
     return order
 

@@ -67,9 +67,20 @@ def with_excess(
 def with_jump(
     method: Method, panel: Panel, windows: Sequence[Window], fits: Sequence[Fit], observed: bool
 ) -> list[Fit]:
-    """Add the distance from the method's own start to the last observed curve, if asked to."""
+    """Start a stored model's fits from the last observed curve, if asked to."""
     if not observed:
         return list(fits)
+    # The trend moves, and with it any excess that was stored.
+    recovery = float(fits[0].shared.get("recovery", 1))
+    return with_excess(
+        method, panel, windows, from_observed(method, panel, windows, fits), recovery
+    )
+
+
+def from_observed(
+    method: Method, panel: Panel, windows: Sequence[Window], fits: Sequence[Fit]
+) -> list[Fit]:
+    """Add the distance from the method's own start to the last observed curve."""
     view, result = method.view(panel), []
     for window, fit in zip(windows, fits, strict=True):
         jump = fit.map(_from_start, view.curves(window), method=method)
@@ -77,8 +88,7 @@ def with_jump(
             seen = panel.observed(window)
             jump = jump.map(_carried, seen, view.filled(window), course=view.course(window))
         result.append(fit.adding("jump", jump))
-    # The trend has moved, and with it the excess.
-    return with_excess(method, panel, windows, result, float(fits[0].shared.get("recovery", 1)))
+    return result
 
 
 def _last_excluded(

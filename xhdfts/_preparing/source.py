@@ -11,8 +11,8 @@ from xhdfts._labels.curves import checked_curves
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import unknown
 from xhdfts._labels.variables import pick_variable
-from xhdfts._mortality.inputs import COUNTS, has_counts
-from xhdfts._mortality.units import per_person
+from xhdfts._mortality.inputs import has_counts
+from xhdfts._mortality.units import COUNTS, per_person
 from xhdfts._series.fitting import folded_dims, for_fitting
 
 DEFAULT_DIMS = Dims(("population",), "time", "age")
@@ -83,7 +83,7 @@ def checked_source(
     With ``resume``, folded curves are made to end at the last stamp.
     """
     dims = _as_folded(given, name, _as_declared(given, dims))
-    lone = is_lone(given, dims)
+    lone = _is_lone(given, dims)
     given = given.expand_dims(dims.population[0]) if lone else given
     if name is not None or not _holds_counts(given, dims):
         data = checked_curves(given, name, dims, skip=skip)
@@ -125,7 +125,7 @@ def _as_folded(given: xr.Dataset | xr.DataArray, name: Hashable | None, dims: Di
     return replace(dims, population=rest or dims.population)
 
 
-def is_lone(given: xr.Dataset | xr.DataArray, dims: Dims) -> bool:
+def _is_lone(given: xr.Dataset | xr.DataArray, dims: Dims) -> bool:
     """Tell whether the data are of one population, with no dimension for it."""
     name, *more = dims.population
     if more or name in given.dims or not {dims.time, dims.age} <= set(given.dims):

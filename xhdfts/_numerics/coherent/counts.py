@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
+from xhdfts._numerics.arrays import ratio
 from xhdfts._numerics.coherent.gaps import MEMORIES, Gaps, combined
-from xhdfts._numerics.coherent.grid import Grid, ratio
+from xhdfts._numerics.coherent.grid import Grid
 from xhdfts._types import Arrays, FloatArray
 
 # In learning the prior, an age and a population stop gaining weight at about this many deaths.

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xhdfts._numerics.arrays import ratio
 from xhdfts._numerics.coherent.gaps import MEMORIES, Gaps, combined, layer_weights
-from xhdfts._numerics.coherent.grid import Grid, ratio
+from xhdfts._numerics.coherent.grid import Grid
 from xhdfts._types import Arrays, BoolArray, FloatArray
 
 # Noise, and the spread of the layers, are measured over this many last times.

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xhdfts._numerics.coherent.grid import Grid, ratio
+from xhdfts._numerics.arrays import ratio
+from xhdfts._numerics.coherent.grid import Grid
 from xhdfts._types import FloatArray
 
 MEMORIES = (15.0, 4.0, 1.5)

@@ -86,11 +86,6 @@ def grid_of(common: FloatArray, ages: FloatArray, step: float | None) -> Grid:
     return Grid(ages, np.linspace(0, 100, len(ages)), 1.0, 0.0)
 
 
-def ratio(part: FloatArray | float, whole: FloatArray | float) -> FloatArray:
-    """Divide, with 0 where the divisor is 0."""
-    return np.asarray(part / np.where(whole == 0, np.inf, whole))
-
-
 def _ageing(curve: FloatArray, ages: FloatArray) -> float:
     """Give the slope of Gompertz's line, or 0 if the curve does not follow one."""
     adult = (ages >= ADULT_AGES[0]) & (ages <= ADULT_AGES[1])

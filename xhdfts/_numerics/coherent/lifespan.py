@@ -5,7 +5,8 @@ No constant here is in units of log rates. Paces are in years of age, so results
 
 import numpy as np
 
-from xhdfts._numerics.coherent.grid import Grid, ratio
+from xhdfts._numerics.arrays import ratio
+from xhdfts._numerics.coherent.grid import Grid
 from xhdfts._types import FloatArray
 
 # In the long run, adults' death rates are put off by this many years of age in each year.
@@ -117,14 +118,10 @@ def keep_rising(curves: FloatArray, rise: FloatArray) -> FloatArray:
     return curves
 
 
-def taper(ages: FloatArray) -> FloatArray:
-    """Give the share of a difference in mortality that is left at each age."""
-    return np.asarray(np.interp(ages, TAPER, [1.0, 0.0]))
-
-
 def _profile(ages: FloatArray, years: FloatArray | float) -> FloatArray:
     """Give the usual pattern of gains (..., age), which is 1 in middle age."""
-    return taper(ages - TAPER_AGEING * years) * (1 + INFANT_LEAD * np.exp(-ages / CHILDHOOD))
+    taper = np.interp(ages - TAPER_AGEING * years, TAPER, [1.0, 0.0])
+    return np.asarray(taper * (1 + INFANT_LEAD * np.exp(-ages / CHILDHOOD)))
 
 
 def _cohort_gains(series: FloatArray, grid: Grid) -> FloatArray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xhdfts._numerics.coherent.grid import ratio
+from xhdfts._numerics.arrays import ratio
 from xhdfts._numerics.coherent.lifespan import RISING_FROM
 from xhdfts._numerics.smoothing.graduation import age_model, rates_from_counts
 from xhdfts._types import Arrays, FloatArray

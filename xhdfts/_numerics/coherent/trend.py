@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xhdfts._numerics.arrays import ratio
 from xhdfts._numerics.coherent import lifespan
-from xhdfts._numerics.coherent.grid import Grid, ratio
+from xhdfts._numerics.coherent.grid import Grid
 from xhdfts._types import FloatArray
 
 # The course is worked out for this many steps. After them, the last change repeats.
