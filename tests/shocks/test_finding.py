@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 import xhdfts
+from tests.panels import panel
 
 YEARS = np.arange(1981, 2021)
 
@@ -209,3 +210,11 @@ def test_a_rough_start_of_a_long_record_hides_no_recent_shock():
     found = curves.hdfts.find_shocks()
     assert flagged(found.isel(time=slice(85, None))) == {118}
     np.testing.assert_allclose(found["size"][-2], 0.1, atol=0.03)
+
+
+def test_a_fit_excludes_shocks_whatever_names_their_own_result_would_need():
+    data = panel().assign_coords(size=("population", np.arange(6)))
+    data[2, 10] += 30
+    excluded = data.hdfts.fit(method="drift", exclude="shocks").excluded
+    assert excluded[2, 10]
+    np.testing.assert_array_equal(excluded, data.drop_vars("size").hdfts.find_shocks().shock)

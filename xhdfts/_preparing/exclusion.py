@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
 from xhdfts._errors import InputError, either, option
 from xhdfts._labels.messages import listing, show
 from xhdfts._preparing.source import Source
 from xhdfts._series.fitting import spread_exclusion
+from xhdfts._shocks.searching import search
 from xhdfts._types import BoolArray
 
 _FORMS = (
@@ -35,10 +37,7 @@ def excluded_curves(source: Source, exclude: object, *, log: bool) -> xr.DataArr
     dims = source.dims
     curves = source.data.isel({dims.age: 0}, drop=True)
     if finds_shocks(exclude):
-        from xhdfts._shocks.finding import find_shocks
-
-        given = source.data if source.counts is None else source.counts
-        marks = find_shocks(given, None, dims, "log" if log else None)["shock"].variable
+        marks = search(source, log=log)["shock"].variable
     elif isinstance(exclude, xr.Dataset) and "shock" in exclude:
         marks = _aligned(exclude["shock"], curves, dims.time)
     elif isinstance(exclude, xr.DataArray) and exclude.dtype.kind == "b":
@@ -55,6 +54,11 @@ def _at_times(exclude: Any, time: xr.DataArray) -> BoolArray:
     wanted = np.asarray(exclude) if isinstance(exclude, xr.DataArray) else exclude
     if isinstance(wanted, xr.Dataset | dict):
         raise InputError(option("exclude") + f" cannot be a {type(exclude).__name__}.", _FORMS)
+    if isinstance(exclude, xr.DataArray) and exclude.size > 2 and _is_zero_or_one(wanted):
+        raise InputError(
+            "exclude holds only 0 and 1, which would be taken for times.",
+            "If they are marks, give them as True and False, with == 1.",
+        )
     index, marks = time.to_index(), np.zeros(time.size, bool)
     dates = time.dtype.kind not in "iuf"
     wanted = wanted.ravel() if isinstance(wanted, np.ndarray) else wanted
@@ -80,6 +84,10 @@ def _at_times(exclude: Any, time: xr.DataArray) -> BoolArray:
     return marks
 
 
+def _is_zero_or_one(values: NDArray[Any]) -> bool:
+    return values.dtype.kind in "iuf" and bool(np.isin(np.nan_to_num(values), (0, 1)).all())
+
+
 def _as_label(label: object, dates: bool) -> object:
     return f"{label:04d}" if dates and isinstance(label, int | np.integer) else label
 
@@ -87,7 +95,14 @@ def _as_label(label: object, dates: bool) -> object:
 def _aligned(marks: xr.DataArray, curves: xr.DataArray, time: Hashable) -> xr.Variable:
     """Put marks on the data's labels. They may be for more labels than the data have, or fewer."""
     chosen = [x for x in marks.dims if x in curves.coords and not curves[x].ndim]
-    marks = marks.sel({dim: curves[dim].values for dim in chosen})
+    for dim in chosen:
+        label = curves[dim].values[()]
+        if label not in marks.get_index(dim):
+            raise InputError(
+                f"exclude has no {dim}={show(label)}, which is what the data hold.",
+                f"Give it that label, or select one of its own with .sel({dim}=...).",
+            )
+        marks = marks.sel({dim: label})
     if time not in marks.dims or not set(marks.dims) <= set(curves.dims):
         raise InputError(
             f"exclude has the dimensions {listing(marks.dims)}, but it marks whole curves, so it "
