@@ -182,3 +182,42 @@ def test_intervals_without_a_level_are_refused():
 def test_nothing_scored_gives_no_ranking():
     with pytest.raises(ValueError, match="Nothing was scored"):
         panel().hdfts.backtest(methods="drift", actual=panel() * np.nan).hdfts.summary()
+
+
+def test_actual_may_lack_the_times_that_the_data_lack():
+    data, actual = panel(), panel(seed=3)
+    options = {"methods": "drift", "missing": "skip"}
+    found = data.drop_sel(time=2007).hdfts.backtest(actual=actual.drop_sel(time=2007), **options)
+    kept = data.time != 2007
+    expected = data.where(kept).hdfts.backtest(actual=actual.where(kept), **options)
+    xr.testing.assert_equal(found, expected)
+    with pytest.raises(ValueError, match="actual has other labels"):
+        data.drop_sel(time=2007).hdfts.backtest(actual=actual.drop_sel(time=2008), **options)
+
+
+def test_actual_of_a_lone_population_may_keep_its_dimension():
+    one, actual = panel()[0], panel(seed=3)
+    found, expected = (one.hdfts.backtest(methods="drift", actual=actual[x]) for x in ([0], 0))
+    xr.testing.assert_equal(found, expected)
+
+
+def test_counts_as_actual_are_refused_with_a_remedy_that_works():
+    deaths = np.exp(panel() / 5)
+    counts = xr.Dataset({"deaths": deaths, "exposure": xr.full_like(deaths, 100)})
+    rates = (deaths / 100).rename("rate")
+    with pytest.raises(ValueError, match=r"actual\.deaths / actual\.exposure"):
+        rates.hdfts.backtest(methods="naive", actual=counts)
+    found = rates.hdfts.backtest(methods="naive", actual=counts.deaths / counts.exposure)
+    xr.testing.assert_allclose(found, rates.hdfts.backtest(methods="naive"))
+
+
+def test_none_asks_for_an_options_default_wherever_it_is_given():
+    blank = dict.fromkeys(["recovery", "jump_off", "missing", "tie"])
+    expected = panel().hdfts.backtest(methods="drift")
+    xr.testing.assert_identical(panel().hdfts.backtest(methods="drift", **blank), expected)
+    xr.testing.assert_identical(panel().hdfts.backtest(methods={"drift": blank}), expected)
+
+
+def test_a_summary_without_mafe_says_what_it_needs():
+    with pytest.raises(ValueError, match="ranked by 'mafe'"):
+        panel().hdfts.backtest(methods="drift")[["msfe"]].hdfts.summary()

@@ -248,3 +248,9 @@ def test_the_missing_value_of_r_gives_no_warning():
     assert found.n_scored.sum() == 11 * 8
     model = data.hdfts.fit(method="naive", missing="skip")
     assert model.hdfts.forecast(1, history=True, n_samples=5).radius.isnull().sum() == 2
+
+
+@pytest.mark.parametrize("name", ["origin", "method", "horizon"])
+def test_a_function_may_not_return_a_dimension_of_the_backtest(name):
+    with pytest.raises(ValueError, match=rf"\.rename\({name}='my_{name}'\)"):
+        rates().hdfts.backtest(methods="naive", score=lambda x: x.rename(population=name))

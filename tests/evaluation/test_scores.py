@@ -69,3 +69,9 @@ def test_the_simulations_mnr_is_near_the_papers_and_falls():
         ours.append(np.mean([scores.mnr(x.observed, x.hdfts.fitted()) for x in fits]))
     np.testing.assert_allclose(ours, list(paper.values()), rtol=0.25)
     assert ours == sorted(ours, reverse=True)
+
+
+def test_several_levels_are_refused_with_the_remedy():
+    values = xr.DataArray([1.0, 2.0], dims="age")
+    with pytest.raises(ValueError, match="one percentage"):
+        scores.interval_score(values, values, values, level=(80, 95))

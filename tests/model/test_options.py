@@ -119,3 +119,35 @@ def test_importing_loads_no_heavy_library():
     )
     assert "xhdfts" in loaded.stdout.split()
     assert not {"numba", "dask", "scipy", "statsmodels", "matplotlib"} & set(loaded.stdout.split())
+
+
+def test_marks_of_zero_and_one_are_not_taken_for_times():
+    data = panel().assign_coords(time=np.arange(20))
+    marks = (data.time > 17).astype(int)
+    with pytest.raises(ValueError, match="== 1"):
+        data.hdfts.fit(method="drift", exclude=marks)
+    excluded = data.hdfts.fit(method="drift", exclude=marks == 1).excluded
+    assert np.flatnonzero(excluded.any("population")).tolist() == [18, 19]
+
+
+def test_marks_that_lack_the_selected_label_are_refused():
+    data = panel().assign_coords(sex="female")
+    marks = (panel().time == 2000).expand_dims(sex=["male"])
+    with pytest.raises(ValueError, match="exclude has no sex='female'"):
+        data.hdfts.fit(method="drift", exclude=marks)
+    assert data.hdfts.fit(method="drift", exclude=marks.sel(sex="male")).excluded.sum() == 6
+
+
+def test_a_result_refitted_with_fewer_population_dimensions_forgets_the_others():
+    both = panel().expand_dims(sex=["female", "male"])
+    model = both.hdfts.fit(method="naive", population=["population", "sex"])
+    males = model.hdfts.forecast(5, level=None, history=True).sel(sex="male", drop=True)
+    again = males.drop_vars("is_forecast").hdfts.fit(method="naive")
+    np.testing.assert_allclose(again.hdfts.forecast(1, level=None).forecast[:, 0], panel()[:, -1])
+
+
+def test_the_summary_of_a_model_without_its_marks_does_not_deny_them():
+    model = panel().hdfts.fit(method="drift", missing="skip", exclude=[2000])
+    text = str(model.drop_vars(["observed", "skipped", "excluded"]).hdfts.summary())
+    assert "Skipped: unknown" in text
+    assert "Excluded: unknown" in text

@@ -26,10 +26,11 @@ RESERVED = ("sample", "level", "forecast", "lower", "upper")
 
 @dataclass(frozen=True)
 class Quantity:
-    """A function from curves to a DataArray, and the option that gave it."""
+    """A function from curves to a DataArray, its option, and the names that it may not return."""
 
     function: Function
     keyword: str
+    reserved: tuple[str, ...] = RESERVED
 
     @classmethod
     def named(cls, given: object, keyword: str, others: Sequence[str] = ()) -> Quantity:
@@ -53,7 +54,7 @@ class Quantity:
             return self.of(curves.compute()).chunk()
         # The function may write to its argument.
         result = self._checked(self.function(curves.copy()))
-        if taken := sorted({*result.dims, *result.coords} & set(RESERVED), key=str):
+        if taken := sorted({*result.dims, *result.coords} & set(self.reserved), key=str):
             raise InputError(
                 option(self.keyword) + f" returned the coordinate {listing(taken)}, a name that "
                 f"the result needs for itself.",

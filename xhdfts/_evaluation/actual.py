@@ -6,26 +6,40 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xhdfts._errors import option, warn
+from xhdfts._errors import InputError, in_xarray, option, warn
 from xhdfts._labels.cells import first_cell, refuse
 from xhdfts._labels.messages import listing, show
 from xhdfts._labels.netcdf.saving import saveable
 from xhdfts._labels.variables import pick_variable
+from xhdfts._mortality.inputs import has_counts
 from xhdfts._preparing.source import Source
 
 
-def matched_actual(actual: object, source: Source) -> xr.DataArray:
-    """Put the data to score against in the order of the data to fit, which has the same labels."""
+def matched_actual(
+    actual: object, original: xr.Dataset | xr.DataArray, source: Source
+) -> xr.DataArray:
+    """Arrange the data to score against as the ``original`` data were for their source."""
     if not isinstance(actual, xr.Dataset | xr.DataArray):
         raise ValueError(f"actual must be a DataArray or Dataset, not {type(actual).__name__}.")
     data, dims = source.data if source.counts is None else source.data.rename("rate"), source.dims
-    actual = actual.expand_dims(dims.population[0]) if source.lone else actual
+    if source.lone and dims.population[0] not in actual.dims:
+        actual = actual.expand_dims(dims.population[0])
     named = isinstance(actual, xr.Dataset) and data.name in actual.data_vars
     if not set(data.dims) <= set(actual.dims):
         raise _other_dims(actual, data)
+    if not named and has_counts(actual):
+        raise InputError(
+            "actual holds deaths and exposures, but it must be one array of values.",
+            in_xarray("give the raw rates, as actual.deaths / actual.exposure."),
+        )
     found = saveable(pick_variable(actual, data.name if named else None, dims.roles))
     if set(found.dims) != set(data.dims):
         raise _other_dims(found, data)
+    # The source has gained any absent times, and lost any hour that the clocks repeat.
+    for axis in (dims.time, dims.age):
+        before, own = original.get_index(axis), actual.get_index(axis)
+        if len(before) != data.sizes[axis] and own.sort_values().equals(before.sort_values()):
+            found = found.reindex({axis: data[axis].values})
     for dim in data.dims:
         wanted, given = _labels(data, dim), _labels(found, dim)
         if wanted.equals(given):

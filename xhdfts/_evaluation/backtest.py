@@ -43,7 +43,7 @@ def backtest(
     source = checked_source(given, name, dims, skip=request.skips)
     dims, plan = source.dims, make_plan(request, source)
     require_free_names(source.data, [*result.NAMES, *["deviance"] * plan.has_counts])
-    other = None if actual is None else matched_actual(actual, source)
+    other = None if actual is None else matched_actual(actual, given, source)
     layout = _layout(source, other, plan)
     source = readied(source, layout)
     panels = Panels(source, layout, [entrant.treatment for entrant in plan.entrants.values()])

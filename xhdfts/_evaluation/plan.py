@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from xhdfts._derived.quantity import Quantity
 from xhdfts._errors import InputError, either, option
 from xhdfts._intervals import make_intervals
@@ -15,7 +17,6 @@ from xhdfts._methods.base import Method
 from xhdfts._model.fitting import sizes_of
 from xhdfts._model.options import (
     CHECKS,
-    Sizes,
     is_log,
     make_method,
     options_of,
@@ -117,11 +118,7 @@ def make_plan(request: Request, source: Source) -> Plan:
     is_scale = isinstance(score, str) and score in SCALES
     quantity = None if is_scale else Quantity.named(score, "score", SCALES)
     methods = _default_methods(source, request) if request.methods is None else request.methods
-    entrants = _entrants(methods, request.options, sizes, origins, bool(levels))
-    for label, entrant in entrants.items():
-        log, skip, exclude = entrant.treatment
-        needed = Treatment(log or has_counts, skip or source.unstamped, exclude)
-        entrants[label] = entrant._replace(treatment=needed)
+    entrants = _entrants(methods, request.options, source, origins, bool(levels))
     n_values = origins.horizon * sizes.ages * (1 + 2 * len(levels))
     log = is_scale and score == "log"
     return Plan(
@@ -170,7 +167,7 @@ def _origins(
 
 
 def _entrants(
-    methods: Methods, common: Mapping[str, Any], sizes: Sizes, origins: Origins, has_level: bool
+    methods: Methods, common: Mapping[str, Any], source: Source, origins: Origins, has_level: bool
 ) -> dict[str, Entrant]:
     """Make each method, with its own options and those of the common ones that it uses."""
     refuse_unknown(common, ["methods", *CHECKS, *GENERAL])
@@ -179,14 +176,16 @@ def _entrants(
         raise InputError(
             "intervals are scored only at a level.", "Give one, as in " + option("level", 80) + "."
         )
+    sizes = sizes_of(source.data, source.dims)
     lengths = [stop - start for start, stop in origins.spans]
-    entrants, unused = {}, set(common)
+    # As in fit, any method takes tie=None.
+    entrants, unused = {}, {k for k, x in common.items() if not (k == "tie" and x is False)}
     for label, own in _by_label(methods).items():
         refuse_unknown(own, ["method", *CHECKS, *GENERAL])
         name = own.get("method", label if label in METHODS or not own else "hdfts")
         shared = {k: v for k, v in common.items() if k in (*options_of(name), *GENERAL)}
         unused -= set(shared)
-        options = _given({**shared, **own}) if "tie" in own else {**shared, **own}
+        options = _given({**shared, **own})
         fitting = {key: value for key, value in options.items() if key in CHECKS}
         # Counts that were given must suit the shortest window; the others suit the longest.
         make_method(name, fitting, sizes._replace(times=lengths[0]))
@@ -196,8 +195,8 @@ def _entrants(
             n_samples, seed = options.get("n_samples", N_SAMPLES), options.get("seed", 0)
             intervals = make_intervals(options.get("intervals"), method, n_samples, seed)
         treatment = Treatment(
-            is_log(options.get("transform")),
-            is_skipping(options.get("missing") or "raise"),
+            is_log(options.get("transform")) or source.counts is not None,
+            is_skipping(options.get("missing", "raise")) or source.unstamped,
             options.get("exclude"),
         )
         recovery = checked_recovery(options.get("recovery", RECOVERY))
@@ -211,6 +210,7 @@ def _entrants(
 
 
 def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the options that only ask for their default."""
     spelt = {key: tie_option(x) if key == "tie" else x for key, x in options.items()}
     return {key: value for key, value in spelt.items() if value is not None}
 
@@ -225,11 +225,8 @@ def _by_label(methods: Methods) -> dict[str, Mapping[str, Any]]:
                 )
         labelled = dict(methods)
     else:
-        names = (
-            [methods]
-            if isinstance(methods, str)
-            else list(DEFAULT_METHODS if methods is None else methods)
-        )
+        listed = DEFAULT_METHODS if methods is None else methods
+        names = list(listed) if pd.api.types.is_list_like(listed) else [str(listed)]
         for name in names:
             options_of(name)
         if len(set(names)) < len(names):

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from operator import itemgetter
 from typing import Any
 
@@ -17,6 +18,7 @@ from xhdfts._errors import InputError, option
 from xhdfts._evaluation import formulas
 from xhdfts._evaluation.forecasts import Predicted
 from xhdfts._evaluation.plan import Entrant, Plan
+from xhdfts._evaluation.result import NAMES
 from xhdfts._labels.axes.times import next_times
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.netcdf.saving import saveable
@@ -37,7 +39,8 @@ class Judge:
 
     def __init__(self, quantity: Quantity, truth: xr.DataArray, dims: Dims, plan: Plan) -> None:
         """Take the curves to score against, NaN where they must not be."""
-        self._quantity, self._dims, self._plan = quantity, dims, plan
+        self._quantity = replace(quantity, reserved=(*quantity.reserved, *NAMES))
+        self._dims, self._plan = dims, plan
         time = truth[dims.time]
         truth = truth.drop_vars([k for k, x in truth.coords.items() if dims.time in x.dims])
         ahead = next_times(time, plan.origins.horizon)

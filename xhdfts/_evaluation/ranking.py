@@ -26,6 +26,8 @@ def selected(
 
 def rank_methods(result: xr.Dataset) -> pd.DataFrame:
     """Average the scores over populations and then horizons; the lowest MAFE comes first."""
+    if "mafe" not in result:
+        raise ValueError("Methods are ranked by 'mafe', which has been dropped. Keep it too.")
     if "method" not in result.dims:
         result = result.expand_dims("method")
     populations = [dim for dim in Dims.from_attrs(result.attrs).population if dim in result.dims]

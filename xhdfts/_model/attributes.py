@@ -36,8 +36,10 @@ def result_attrs(
     """Put a result's attributes first. The user's follow, as ``input_...`` if the name is ours."""
     attrs = derived_attrs(kind, own, {})
     ours = {*attrs, *CHECKS, *LATER_ATTRS}
-    inherited = source.attrs if isinstance(source, xr.Dataset) else {}
-    return attrs | {f"input_{k}" if k in ours else k: v for k, v in plain_attrs(inherited).items()}
+    inherited = plain_attrs(source.attrs) if isinstance(source, xr.Dataset) else {}
+    # An earlier result may have had more population dimensions than this one.
+    ours |= {key for key in inherited if str(key).startswith("population_dim_")}
+    return attrs | {f"input_{k}" if k in ours else k: v for k, v in inherited.items()}
 
 
 def derived_attrs(

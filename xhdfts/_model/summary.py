@@ -58,8 +58,10 @@ def _left_out(model: StoredModel) -> list[str]:
     lines = []
     if n_empty := int((~data["included"]).sum()):
         lines.append(f"With no data: {n_empty:,} of {data['included'].size:,} series of curves")
-    for name, unit in (("skipped", "cells"), ("excluded", "curves")):
-        if name in data.data_vars:
+    for name, unit, key in (("skipped", "cells", "missing"), ("excluded", "curves", "exclude")):
+        if key in data.attrs and name not in data.data_vars:
+            lines.append(f"{name.capitalize()}: unknown, since {name!r} has been dropped")
+        elif name in data.data_vars:
             marks = data[name] & data["included"]
             by_time = marks.sum([dim for dim in marks.dims if dim != time]).values
             where = f", in {_runs(data[time].values, by_time > 0)}" if by_time.any() else ""
