@@ -4,6 +4,8 @@ The model is a level that wanders, with a slope that wanders slowly, seen throug
 here are in units of that noise, and free of their usual drift.
 """
 
+from typing import Any
+
 import numpy as np
 
 from xhdfts._compiling import compiled
@@ -20,6 +22,8 @@ STEEPEST = 4.0
 FEWEST_TIMES = 6
 # A state holds the level, the slope, their variances and covariance, and the values seen.
 STATE = 6
+# For small functions that allocate nothing: counting references to arrays would outweigh the work.
+UNCOUNTED: dict[str, Any] = {"_nrt": False}
 
 
 def standardise(values: FloatArray, noise: FloatArray) -> FloatArray:
@@ -96,7 +100,7 @@ def _rescale(
     return units
 
 
-@compiled
+@compiled(**UNCOUNTED)
 def follow(values: FloatArray, noise: FloatArray, hidden: BoolArray, states: FloatArray) -> None:
     """Run Kalman's filter forwards and backwards, past the hidden times.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xhdfts._compiling import compiled
-from xhdfts._numerics.shocks.courses import STATE, follow, foretold, n_seen
+from xhdfts._numerics.shocks.courses import STATE, UNCOUNTED, follow, foretold, n_seen
 from xhdfts._types import BoolArray, FloatArray
 
 LONGEST = 3
@@ -58,7 +58,7 @@ def _out(values: FloatArray, noise: FloatArray, states: FloatArray, side: int, t
     return float((values[time] - level) / np.sqrt(variance + noise[time]))
 
 
-@compiled
+@compiled(**UNCOUNTED)
 def _weight(
     values: FloatArray,
     noise: FloatArray,
@@ -110,7 +110,7 @@ def _weight(
     return 0.0 if began or _is_return(values, states, side, edge) else weight
 
 
-@compiled
+@compiled(**UNCOUNTED)
 def _joined_length(hidden: BoolArray, start: int, end: int) -> int:
     """Count a run's times together with those of the shocks that it touches."""
     while start and hidden[start - 1]:
@@ -120,7 +120,7 @@ def _joined_length(hidden: BoolArray, start: int, end: int) -> int:
     return end - start + 1
 
 
-@compiled
+@compiled(**UNCOUNTED)
 def _began_earlier(
     values: FloatArray,
     noise: FloatArray,
@@ -142,7 +142,7 @@ def _began_earlier(
     return bool(earlier > max(OUT, share * abs(first)))
 
 
-@compiled
+@compiled(**UNCOUNTED)
 def _is_return(values: FloatArray, states: FloatArray, side: int, edge: int) -> bool:
     """Tell whether a run only comes back to the course that the values beside it had left."""
     further = edge + (LONGEST if side else -LONGEST)
