@@ -11,6 +11,7 @@ from xarray.backends.netCDF4_ import NetCDF4ArrayWrapper
 
 from tests.panels import COHERENT, EVERY_METHOD, assert_same, forecast_of, panel
 from xhdfts._engine import layout, rechunking
+from xhdfts._engine.chunks import Chunks, graph
 from xhdfts._engine.running import in_parallel
 from xhdfts._panel import panel as engine
 
@@ -216,10 +217,24 @@ def test_long_series_get_intervals():
         assert (found.lower < found.upper).all()
 
 
-def test_blas_has_one_thread_inside_tasks_and_its_own_again_after():
-    def threads(_):
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+def blas_threads(_=None):
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
+
+def test_blas_has_one_thread_inside_tasks_and_its_own_again_after():
     with threadpool_limits(2):
-        assert in_parallel(threads, [0, 1]) == [{1}, {1}]
-        assert threads(None) == {2}
+        assert in_parallel(blas_threads, [0, 1]) == [{1}, {1}]
+        assert blas_threads() == {2}
+
+
+def test_blas_has_one_thread_when_the_user_computes_a_lazy_result():
+    before = threadpool_limits(2)
+    try:
+        # As in a fit, which this thread computes, before dask's threads write the forecast.
+        in_parallel(blas_threads, [0])
+        lazy = Chunks.of(range(8)).map(blas_threads)
+        assert dask.threaded.get(graph([lazy]), lazy.keys) == ({1},) * 8
+        assert blas_threads() == {2}
+    finally:
+        with before:
+            pass

@@ -20,6 +20,7 @@ class _OneBlasThread:
             if not self._running:
                 self._controller = self._controller or ThreadpoolController()
                 self._limit = self._controller.limit(limits=1, user_api="blas")
+                self._let_go()
             self._running += 1
 
     def __exit__(self, *error: object) -> None:
@@ -27,6 +28,15 @@ class _OneBlasThread:
             self._running -= 1
             if not self._running:
                 self._limit.restore_original_limits()
+                self._let_go()
+
+    def _let_go(self) -> None:
+        """Let any thread set the next limit.
+
+        threadpoolctl heeds only the thread that set the last one, until that leaves a ``with``.
+        """
+        with self._controller.limit():
+            pass
 
 
 one_blas_thread = _OneBlasThread()
