@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xhdfts._compiling import compiled
+from xhdfts._numerics.arrays import read_only
 from xhdfts._types import FloatArray, IntArray
 
 # Before and after its record, a population keeps its mean gap over this many nearest times.
@@ -40,7 +41,7 @@ def links(curves: FloatArray) -> Links:
     shape = curves.shape[1:]
     lag, total, count = np.full(shape, FIRST), np.zeros(shape), np.zeros(shape, np.int64)
     n_seen = np.zeros(shape[0], np.int64)
-    n_missing = _link(_frozen(curves), lag, total, count, n_seen)
+    n_missing = _link(read_only(curves), lag, total, count, n_seen)
     return Links(lag, total, count, n_seen, n_missing)
 
 
@@ -91,13 +92,6 @@ def filled(curves: FloatArray, course: FloatArray, end_times: int = END_TIMES) -
     result = np.array(curves, order="C")
     _fill(result, course - course.mean(axis=0), course.mean(axis=0), end_times)
     return result
-
-
-def _frozen(curves: FloatArray) -> FloatArray:
-    """Give one type of array, which needs only one compilation."""
-    view: FloatArray = np.ascontiguousarray(curves).view()
-    view.flags.writeable = False
-    return view
 
 
 @compiled

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xhdfts._labels.cells import BadCellsError
-from xhdfts._numerics.uncertainty.records import any_known
+from xhdfts._numerics.arrays import any_known
 from xhdfts._types import BoolArray, FloatArray
 
 

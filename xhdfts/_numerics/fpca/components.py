@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xhdfts._compiling import compiled
+from xhdfts._numerics.arrays import read_only
 from xhdfts._numerics.fpca.covariance import all_eigenvalues, leading_spectrum
 from xhdfts._numerics.fpca.lanes import LANES
 from xhdfts._numerics.fpca.signs import peak_signs
@@ -125,9 +126,7 @@ def _blocks(
     buffer = np.empty((min(step, n_populations), n_times, n_ages))
     for start in range(0, n_populations, step):
         rows = slice(start, start + step)
-        # One type of array, whatever the caller's, needs only one compilation.
-        source = np.require(curves[rows], np.float64, ["C", "A"]).view()
-        source.flags.writeable = False
+        source = read_only(curves[rows])
         centred, mean = buffer[: len(source)], np.zeros((len(source), n_ages))
         _centre(source, np.sqrt(widths, dtype=np.float64), mean, centred)
         flat = centred.reshape(len(source), -1)

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from xhdfts._numerics.fpca.signs import peak_signs
+from xhdfts._numerics.padding import padded
 from xhdfts._types import FloatArray
 
 _EPSILON = float(np.finfo(np.float64).eps)
@@ -64,10 +65,10 @@ def factor_model(
     kept = min(wanted, len(values))
     vectors = vectors[:kept] * peak_signs(vectors[:kept] @ series)
     return FactorModel(
-        factors=_pad((vectors @ series).T * scale, wanted),
-        projector=_pad((vectors @ (basis / singular)).T / scale, wanted),
-        eigenvalues=_pad(values[:kept] * np.float64(scale) ** 4, wanted),
-        explained=_pad(shares[:kept], wanted),
+        factors=padded((vectors @ series).T * scale, [wanted]),
+        projector=padded((vectors @ (basis / singular)).T / scale, [wanted]),
+        eigenvalues=padded(values[:kept] * np.float64(scale) ** 4, [wanted]),
+        explained=padded(shares[:kept], [wanted]),
         n_kept=kept,
     )
 
@@ -93,10 +94,3 @@ def _count_factors(shares: FloatArray, count: int | float | Literal["ratio"], si
         candidates = np.maximum(np.append(shares, 0.0)[: max(size // 2, 1) + 1], _EPSILON)
         return int(np.argmin(candidates[1:] / candidates[:-1])) + 1
     return int(np.sum(shares.cumsum() < count - len(shares) * _EPSILON)) + 1
-
-
-def _pad(array: FloatArray, width: int) -> FloatArray:
-    """Fill the last axis with zeros up to ``width``."""
-    padded = np.zeros((*array.shape[:-1], width))
-    padded[..., : array.shape[-1]] = array
-    return padded

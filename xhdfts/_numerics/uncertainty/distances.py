@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xhdfts._compiling import compiled
-from xhdfts._numerics.uncertainty.calibration import divide
+from xhdfts._numerics.arrays import ratio
 from xhdfts._types import FloatArray, IntArray
 
 # Work is done in pieces of about this many values, which stay in the processor's cache.
@@ -86,13 +86,13 @@ class Ruler:
         self, squares: Floats, patterns: Floats, weights: FloatArray, variances: Floats
     ) -> None:
         """Apply the factor, from ages that are spread evenly over the norm's expected square."""
-        shares = divide(weights * variances, (weights * variances).sum(axis=1, keepdims=True))
+        shares = ratio(weights * variances, (weights * variances).sum(axis=1, keepdims=True))
         probed = ((shares * variances).sum(axis=1) < NEARLY_LINEAR**2) & self._long
         marks = np.arange(0.5, N_PROBES)[:, None] / N_PROBES
         ages = (shares.cumsum(axis=1)[:, None] > marks).argmax(axis=-1)
         curves, series = np.arange(len(ages))[:, None], _SERIES.astype(self._kind)
         for mask, rows, weight in (
-            (probed, patterns[curves, :, ages], divide(np.ones(1), variances[curves, ages])),
+            (probed, patterns[curves, :, ages], ratio(1, variances[curves, ages])),
             (~probed, patterns.mT, weights),
         ):
             chosen = np.flatnonzero(mask)

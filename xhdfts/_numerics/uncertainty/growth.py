@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xhdfts._numerics.uncertainty.calibration import divide
+from xhdfts._numerics.arrays import ratio
 from xhdfts._numerics.uncertainty.history import History
 from xhdfts._numerics.uncertainty.records import Records
 from xhdfts._types import FloatArray
@@ -24,7 +24,7 @@ _N_COSINES = 16
 def lasting_share(profile: FloatArray) -> FloatArray:
     """Give the share (age,) of the last step's variance that built up after the first step."""
     last = profile.max(axis=0)
-    share = np.where(last > 0, 1 - divide(profile[0], last) ** 2, 0)
+    share = np.where(last > 0, 1 - ratio(profile[0], last) ** 2, 0)
     return np.maximum(smoothed(share, BANDWIDTH), 0)
 
 
@@ -33,11 +33,11 @@ def walking_share(history: History) -> FloatArray:
 
     A village's errors are nearly all chance, which is no larger at the last step than the first.
     """
-    typical = divide(history.typical.sum(axis=2), history.known.sum(axis=2))
+    typical = ratio(history.typical.sum(axis=2), history.known.sum(axis=2))
     first, last, measured = typical[:, 0], typical[:, -1], typical.shape[1]
     if measured < 3:
         return np.ones(len(typical))
-    built_up = (1 - divide(first, last) ** 2) / (1 - 1 / measured)
+    built_up = (1 - ratio(first, last) ** 2) / (1 - 1 / measured)
     return np.asarray(np.clip(built_up / WHOLLY_WALKING, LEAST_WALKING, 1))
 
 
@@ -54,7 +54,7 @@ def spreads(
     beyond = np.maximum(ahead - measured, 0)
     trend = (TREND_VARIANCE * beyond / records.length[:, None])[..., None] * lasting
     walk = (1 + beyond / measured)[..., None]
-    evening = divide(evened(scales[:, -1:]), scales[:, -1:]) ** 2
+    evening = ratio(evened(scales[:, -1:]), scales[:, -1:]) ** 2
     excess = np.maximum(1 + evening * (walk * (1 + trend) - 1) - walk, 0)
     # Just past the measured steps a walk's growth covers well, so the rest comes in by degrees.
     walked = 1 + walking[:, None, None] * (walk - 1)

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xhdfts._numerics.uncertainty.calibration import DEGREES, divide
+from xhdfts._numerics.arrays import ratio
+from xhdfts._numerics.uncertainty.calibration import DEGREES
 from xhdfts._numerics.uncertainty.growth import cosines, smoothed
 from xhdfts._numerics.uncertainty.history import History
 from xhdfts._types import Arrays, FloatArray
@@ -76,13 +77,13 @@ def pattern_sums(history: History) -> Arrays:
     whole, counts = history.whole, np.array(len(history.whole))
     if not history.complete:
         whole, counts = np.nan_to_num(whole), np.sum(~np.isnan(whole), axis=0)
-    sums = np.einsum("psoa,psa->soa", whole, divide(np.ones(1), history.lengths))
+    sums = np.einsum("psoa,psa->soa", whole, ratio(1, history.lengths))
     return {"patterns": sums, "n_patterns": counts}
 
 
 def common_patterns(sums: Arrays) -> FloatArray:
     """Give the mean (step, origin, age) of the populations' patterns."""
-    return divide(sums["patterns"], sums["n_patterns"])
+    return ratio(sums["patterns"], sums["n_patterns"])
 
 
 def patterns(history: History, common: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -90,7 +91,7 @@ def patterns(history: History, common: FloatArray) -> tuple[FloatArray, FloatArr
     whole, lengths = history.whole, history.lengths
     if history.complete and lengths.all():
         return whole, lengths
-    whole = divide(whole, lengths[:, :, None])
+    whole = ratio(whole, lengths[:, :, None])
     np.copyto(whole, common, where=np.isnan(whole))
     # A cell can borrow a scale from other steps without having had an error at this one.
     np.copyto(whole, 1.0, where=~whole.any(axis=2, keepdims=True))
@@ -130,8 +131,8 @@ def trend_sizes(
         The scale without the trend, and with it.
     """
     overlap = np.einsum("psda,pda->psa", _slowest(errors.shape[2]) @ errors, trend)
-    overlap = MOMENTUM * divide(overlap * factors, spreads)
-    lacking = np.maximum(1 - divide(others, spreads) ** 2, 0)
+    overlap = MOMENTUM * ratio(overlap * factors, spreads)
+    lacking = np.maximum(1 - ratio(others, spreads) ** 2, 0)
     sizes: FloatArray = spreads * (np.sqrt(overlap**2 + lacking) - overlap)
     return sizes
 
@@ -147,4 +148,4 @@ def _slowest(n_patterns: int) -> FloatArray:
 def _unit(patterns: FloatArray) -> FloatArray:
     """Give each age's patterns (population, direction, age) a length of 1, even if all are 0."""
     np.copyto(patterns, 1.0, where=~patterns.any(axis=1, keepdims=True))
-    return divide(patterns, np.sqrt(np.einsum("pda,pda->pa", patterns, patterns))[:, None])
+    return ratio(patterns, np.sqrt(np.einsum("pda,pda->pa", patterns, patterns))[:, None])

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xhdfts._types import BoolArray, FloatArray, IntArray
+from xhdfts._numerics.arrays import any_known
+from xhdfts._types import FloatArray, IntArray
 
 # A filled curve follows the other populations, and so says something of the trend.
 FILLED_WORTH = 0.25
@@ -42,13 +43,6 @@ def records(observed: FloatArray) -> Records:
     seen = any_known(observed)
     length = np.where(seen, 1, FILLED_WORTH).sum(axis=1)
     return Records(length, seen[:, ::-1].argmax(axis=1), seen.shape[1])
-
-
-def any_known(curves: FloatArray) -> BoolArray:
-    """Mark the curves (..., age) that are not all NaN."""
-    known: BoolArray = ~np.isnan(curves[..., 0])
-    known[~known] = ~np.isnan(curves[~known]).all(axis=-1)
-    return known
 
 
 def at_every_age(residuals: FloatArray) -> FloatArray:
