@@ -2,6 +2,7 @@ import io
 
 import dask
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -221,3 +222,12 @@ def test_none_asks_for_an_options_default_wherever_it_is_given():
 def test_a_summary_without_mafe_says_what_it_needs():
     with pytest.raises(ValueError, match="ranked by 'mafe'"):
         panel().hdfts.backtest(methods="drift")[["msfe"]].hdfts.summary()
+
+
+def test_actual_may_hold_the_hour_that_the_clocks_repeat():
+    time = pd.date_range("2024-10-14", "2024-11-01", freq="h", tz="Europe/Paris", inclusive="left")
+    values = np.random.default_rng(0).normal(size=time.size)
+    days = xr.DataArray(values, {"time": time}).hdfts.fold("day")
+    assert days.sizes["hour"] == 25
+    found = days.hdfts.backtest(methods="naive", actual=days + 1)
+    np.testing.assert_allclose(found.bias, days.hdfts.backtest(methods="naive").bias - 1)
