@@ -151,4 +151,5 @@ def _pooled(data: xr.Dataset, dims: Sequence[Hashable], notes: list[str]) -> xr.
     most = int(both["count"].max())
     notes.append(f"mean of {most:,} population{'s' * (most != 1)}")
     mean = both["sum"] / both["count"].where(both["count"] > 0)
-    return mean.drop_attrs(deep=False).assign_attrs(data[name].attrs).to_dataset(name=name)
+    mean.attrs = data[name].attrs
+    return mean.to_dataset(name=name)
