@@ -47,8 +47,21 @@ def test_a_missing_cell_is_not_summed_as_zero(counts):
 def test_grouping_absorbs_deaths_with_no_exposure_only_where_the_group_has_some(counts):
     counts["exposure"][0, 0, 2, 99:] = 0
     assert counts.hdfts.collapse_ages(95).hdfts.smooth_mortality()["rate"].notnull().all()
+    with pytest.warns(UserWarning, match=r"deaths but no exposure.*time=1978, age=99.*lower age"):
+        grouped = counts.hdfts.collapse_ages(99)
+    xr.testing.assert_allclose(grouped.sum("age"), counts.sum("age"))
     with pytest.raises(ValueError, match=r"deaths but no exposure.*time=1978, age=99.*lower age"):
-        counts.hdfts.collapse_ages(99)
+        grouped.hdfts.life_table()
+
+
+@pytest.mark.parametrize("age", [80, 95])
+def test_deaths_with_no_exposure_pass_through_grouping_to_a_fit(counts, age):
+    hole = (counts.sex == "male") & (counts.time == 1978) & (counts.age >= age)
+    counts["exposure"] = counts["exposure"].where(~hole, 0)
+    with pytest.warns(UserWarning, match=f"deaths but no exposure.*time=1978, age={age}"):
+        model = counts.hdfts.collapse_ages(95).hdfts.fit(method="drift")
+    expected = counts.where(~hole).hdfts.collapse_ages(95).hdfts.fit(method="drift")
+    xr.testing.assert_allclose(model["observed"], expected["observed"])
 
 
 def test_an_abridged_table_keeps_the_identities_of_a_life_table(counts):

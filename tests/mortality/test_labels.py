@@ -1,5 +1,7 @@
 """What all the verbs promise about labels, chunks, files and bad input."""
 
+from functools import partial
+
 import dask
 import numpy as np
 import pytest
@@ -93,10 +95,13 @@ def test_results_keep_labels_and_save_whole(counts, verb, tmp_path):
 def test_bad_counts_are_named_in_memory_and_at_compute(counts, verb, name, value, fault):
     counts[name][1, 1, 6, 80] = value
     where = ".* at sex='male', population='Willow', time=1982, age=80"
-    with pytest.raises(ValueError, match=fault.format("") + where):
+    # Sums of such cells are right, and a fit takes them.
+    passes_on = (verb, value) == ("collapse", 0)
+    told = partial(pytest.warns, UserWarning) if passes_on else partial(pytest.raises, ValueError)
+    with told(match=fault.format("") + where):
         VERBS[verb](counts)
     lazy = run_lazily(VERBS[verb], counts.chunk(population=1, time=5))
-    with pytest.raises(ValueError, match=fault.format("at least ") + where):
+    with told(match=fault.format("at least ") + where):
         lazy.compute()
 
 

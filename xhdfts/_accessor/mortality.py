@@ -30,7 +30,8 @@ class MortalityVerbs(LifeVerbs):
             ``deaths`` and ``exposure`` summed, and any ``rate`` recomputed from them; or the
             sums of a DataArray of counts. A life table is abridged. A group with a missing cell
             is missing. The attribute ``open_age`` names the last group. Other coordinates along
-            age do not fit the groups, and are left out.
+            age do not fit the groups, and are left out. Deaths that still have no exposure are
+            kept, with a warning.
 
         Examples
         --------
@@ -78,8 +79,8 @@ class MortalityVerbs(LifeVerbs):
 
         Examples
         --------
-        >>> from xhdfts._datasets.synthetic import example_mortality
-        >>> counts = example_mortality().sel(sex="female", population="Willow")
+        >>> import xhdfts
+        >>> counts = xhdfts.datasets.example_mortality().sel(sex="female", population="Willow")
         >>> bool((counts["deaths"] == 0).any())
         True
         >>> rate = counts.hdfts.collapse_ages(95).hdfts.smooth_mortality()["rate"]

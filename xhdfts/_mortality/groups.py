@@ -40,6 +40,13 @@ _RATES_ALONE = (
         command="Give exposures too, or cut the oldest ages off with --ages.",
     ),
 )
+# The sums are right all the same, and a fit can take them.
+_NOT_ABSORBED = ZERO_EXPOSURE._replace(
+    remedy="A fit leaves such cells out. At the oldest ages, an open group from a lower "
+    + either(python="age", command="--open-age")
+    + " takes them in; otherwise correct the exposure if those deaths matter.",
+    only_warns=True,
+)
 _EDGES = either(python="edges", command="--open-age")
 
 
@@ -117,7 +124,7 @@ def _collapse_dataset(data: xr.Dataset, groups: _Groups) -> xr.Dataset:
     columns |= {name: _dying(data[name], groups) for name in parts.probabilities}
     if set(COUNTS) <= set(counts):
         deaths, exposure = xr.broadcast(columns["deaths"], columns["exposure"])
-        columns["deaths"] = guarded(deaths, age, [ZERO_EXPOSURE], exposure)
+        columns["deaths"] = guarded(deaths, age, [_NOT_ABSORBED], exposure)
     for name in weighed:
         events = groups.reduce(events_behind(pick_rates(data, name, age), counts, age))
         rates = events / columns["exposure"].where(columns["exposure"] > 0)
