@@ -73,10 +73,42 @@ def test_dates_and_any_order_of_times_give_the_same(rates):
 
 def test_a_missing_or_absent_year_loses_only_the_cohorts_that_live_through_it(rates):
     options = {"age": 95, "cohort": True, "year": [2004, 2005, 2009, 2011]}
-    missing = rates.where(rates["time"] != 2010).hdfts.life_expectancy(**options)
+    with pytest.warns(UserWarning, match="those cohorts are NaN.*time=2010"):
+        missing = rates.where(rates["time"] != 2010).hdfts.life_expectancy(**options)
     assert missing[0].isnull().values.tolist() == [False, True, True, False]
     with pytest.warns(UserWarning, match="2005 to 2009 are NaN, for want of years"):
         xr.testing.assert_equal(rates.drop_sel(time=2010).hdfts.life_expectancy(**options), missing)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_one_warning_names_the_missing_year_and_its_remedy_works(rates, lazy):
+    holed = rates.where((rates["time"] != 2010) | (rates["population"] == "a"))
+    holed = holed.chunk(population=1) if lazy else holed
+    options = {"age": [90, 95], "cohort": True, "year": 2008}
+    with pytest.warns(UserWarning, match="population='b'.*time=2010.*interpolate_na") as caught:
+        holed.hdfts.life_expectancy(**options).compute()
+    assert len(caught) == 1
+    filled = holed.interpolate_na("time").hdfts.life_expectancy(**options)
+    np.testing.assert_allclose(filled, rates.hdfts.life_expectancy(**options), rtol=0.05)
+
+
+def test_a_late_start_or_a_gap_that_no_chosen_cohort_meets_gets_no_warning(rates):
+    late = rates.where((rates["time"] > 2004) & (rates["time"] != 2020) | (rates.population == "a"))
+    found = late.hdfts.life_expectancy(age=95, cohort=True, year=[2002, 2005, 2021])
+    assert found.isnull().values.tolist() == [[False] * 3, [True, False, False]]
+
+
+def test_a_forecast_warns_once_of_a_cohort_that_crosses_a_skipped_year(rates):
+    holed = rates.sel(time=slice(2019)).drop_sel(time=2017)
+    model = holed.hdfts.fit(method="drift", transform="log", missing="skip")
+
+    def years_left(x):
+        return x.hdfts.life_expectancy(age=95, cohort=True, year=[2016, 2018])
+
+    with pytest.warns(UserWarning, match="those cohorts are NaN.*time=2017") as caught:
+        life = model.hdfts.forecast(5, of=years_left, history=True, n_samples=20)
+    assert len(caught) == 1
+    assert life["forecast"][0].isnull().values.tolist() == [True, False]
 
 
 @pytest.fixture

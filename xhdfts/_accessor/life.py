@@ -41,6 +41,7 @@ class LifeVerbs(Verbs):
             Follow people as they age, along the diagonal. ``time`` is then the year in which they
             are at the table's first age: the year of birth, for a table from age 0. A cohort
             that outruns the years is NaN, with a warning that gives the horizon that it needs.
+            One that runs into a missing year is NaN too, with a warning that names the year.
         year : number or list of numbers, optional
             The years, or cohorts, to keep. A single number leaves no time dimension.
 

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xhdfts._errors import InputError, option, warn
+from xhdfts._errors import InputError, either, option, warn
 from xhdfts._labels.arguments import is_number
 from xhdfts._mortality.arranging import calendar_years, require_time, whole_along
+from xhdfts._mortality.guards import Rule, guarded
 from xhdfts._types import BoolArray, FloatArray, IntArray
 
 
@@ -104,6 +105,28 @@ def _gather(rates: FloatArray, places: IntArray, entries: IntArray) -> FloatArra
         met = np.add.reduceat(met, entries, axis=-1) / widths
     met[np.isnan(met).any(axis=-1)] = np.nan
     return met
+
+
+def warn_if_interrupted(passed: xr.DataArray, time: Hashable, paths: Diagonals) -> xr.DataArray:
+    """Report the missing years that cohorts run into, in period rates at ``paths.times``.
+
+    A cohort whose own first year is missing is NaN as that period is, which needs no word.
+    """
+    places = np.searchsorted(paths.times, paths.places[paths.complete])
+    lives_in = np.zeros((len(places), paths.times.size))
+    np.put_along_axis(lives_in, places, 1, axis=1)
+
+    def met(series: FloatArray) -> BoolArray:
+        missing = np.isnan(series)
+        return np.asarray(missing & (~missing[:, places[:, 0]] @ lives_in > 0))
+
+    fault = "missing rate{s} (NaN) in years that cohorts live through, so those cohorts are NaN"
+    remedy = (
+        "Choose other cohorts with "
+        + option("year", ...)
+        + either(python=f", or fill the years with .interpolate_na({time!r}).", command=".")
+    )
+    return guarded(passed, time, [Rule(met, fault, remedy, (-np.inf, np.inf), only_warns=True)])
 
 
 def warn_if_outrun(

@@ -21,7 +21,12 @@ from xhdfts._mortality.arranging import (
     named_dim,
     require_name,
 )
-from xhdfts._mortality.life.cohorts import Diagonals, find_years, warn_if_outrun
+from xhdfts._mortality.life.cohorts import (
+    Diagonals,
+    find_years,
+    warn_if_interrupted,
+    warn_if_outrun,
+)
 from xhdfts._mortality.life.rates import (
     checked,
     death_rates,
@@ -76,13 +81,19 @@ class _Curves:
             self.chosen[self.time] = find_years(self.rates, lives.year, self.time, f"time{suffix}")
         if lives.cohort:
             require_whole_ages(self.ages, "Cohorts")
-        self._warned = False
 
     def warn_if_cut(self) -> None:
         warn_if_cut(self.rates.attrs | self.data.attrs, self.ages[-1])
 
     def apply(
-        self, function: Callable[..., Any], first: int, end: float, size: int, count: int = 1
+        self,
+        function: Callable[..., Any],
+        first: int,
+        end: float,
+        size: int,
+        count: int = 1,
+        *,
+        warns: bool = True,
     ) -> list[xr.Variable]:
         """Map the curves from position ``first`` to age ``end`` to ``count`` curves of ``size``."""
         age, time = self.age, self.time
@@ -92,10 +103,10 @@ class _Curves:
         if self.lives.cohort:
             span = int(min(end, self.ages[-1] + 1) - ages[0])
             paths = Diagonals.through(calendar_years(rates, time), self.chosen[time], ages, span)
-            if not self._warned:
-                warn_if_outrun(rates, time, self.chosen[time], ages[0], paths)
-                self._warned = not paths.complete.all()
             passed = checked(_at(rates, time, paths.times), age, ends_open=end > self.ages[-1])
+            if warns:
+                warn_if_outrun(rates, time, self.chosen[time], ages[0], paths)
+                passed = warn_if_interrupted(passed, time, paths)
             curves = paths.rates(passed, time, age)
         else:
             curves = checked(rates.isel(self.chosen), age, ends_open=end > self.ages[-1]).variable
@@ -128,16 +139,15 @@ class _Curves:
         wanted = find_ages(at, self.ages, option("age"))
         if self.ages[wanted.max()] + years > self.ages[-1]:
             self.warn_if_cut()
-        # Periods share one pass. Each age has diagonals of its own, and the youngest is longest.
-        passes = np.unique(wanted)[:, None] if self.lives.cohort else np.unique(wanted)[None]
-        parts = [
-            self.apply(partial(function, wanted=x - x[0]), x[0], self.ages[x[-1]] + years, x.size)[
-                0
-            ]
-            for x in passes
-        ]
+        # Periods share one pass. Each age has diagonals of its own; the youngest's are the longest,
+        # so they warn for all.
+        distinct = np.unique(wanted)
+        parts: list[xr.Variable] = []
+        for own in distinct[:, None] if self.lives.cohort else [distinct]:
+            at_own, end = partial(function, wanted=own - own[0]), self.ages[own[-1]] + years
+            parts += self.apply(at_own, own[0], end, own.size, warns=not parts)
         values = parts[0] if len(parts) == 1 else xr.Variable.concat(parts, self.age)
-        values = values.isel({self.age: np.searchsorted(np.unique(wanted), wanted)})
+        values = values.isel({self.age: np.searchsorted(distinct, wanted)})
         result = self.labelled({name: values}, wanted)[name]
         result.attrs = carried(self.data) | carried(self.rates)
         return result if np.ndim(at) else result.isel({self.age: 0})
