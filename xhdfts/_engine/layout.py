@@ -55,7 +55,9 @@ class Layout:
         chunked = next((x for x in variables if x.chunks), None)
         if chunked is None:
             on_disk = sum(x.nbytes for x in variables if is_on_disk(x))
-            return cls(dims, sizes, even_cuts(shape, room), on_disk > CHUNK_BYTES, coords)
+            lazy = on_disk > CHUNK_BYTES
+            room = room if lazy else _balanced(math.prod(shape), room)
+            return cls(dims, sizes, even_cuts(shape, room), lazy, coords)
         # zarr stores only chunks of one size.
         cuts = normalize_chunks(tuple(max(chunked.chunksizes[x]) for x in dims.population), shape)
         largest, count = math.prod(map(max, cuts)), math.prod(map(len, cuts))
@@ -159,6 +161,12 @@ def even_cuts(shape: Sequence[int], room: int) -> tuple[tuple[int, ...], ...]:
         steps.append(min(size, room))
         room = max(1, room // size)
     return tuple(normalize_chunks(tuple(reversed(steps)), tuple(shape)))
+
+
+def _balanced(total: int, room: int) -> int:
+    """Shrink chunks to one size, and to a count that leaves no core of two or four idle."""
+    count = math.ceil(total / room)
+    return room if count < 2 else math.ceil(total / (2 if count == 2 else count + -count % 4))
 
 
 def _as_rows(block: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:

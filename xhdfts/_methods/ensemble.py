@@ -13,6 +13,7 @@ from xhdfts._labels.fields import Field
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.hdfts import Hdfts
 from xhdfts._numerics.trends import simple as trends
+from xhdfts._numerics.trends.futures import absolute_errors, averaged
 from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, FloatArray
 
@@ -78,34 +79,23 @@ class Ensemble(Method):
 
     def predict(self, model: Arrays, horizon: int) -> FloatArray:
         """Average the members' forecasts."""
-        # As steps away from one member, so that members that agree give exactly their own value.
-        weights, simple = model["ensemble_weights"], _trends(model)
-        base = simple.level[:, -1:]
-        future = PAPER.predict(model, horizon)
-        future -= base
-        future *= weights[:, :1, None]
-        future += (weights[:, 1:, None] * trends.moves(simple.damping, horizon)).mT @ simple.slope
-        future += weights[:, None, 1:] @ (simple.level - base) + base
-        return future
+        return averaged(PAPER.predict(model, horizon), _trends(model), model["ensemble_weights"])
 
     def fitted(self, model: Arrays, curves: FloatArray) -> FloatArray:
         """Average the paper's fitted curves and the trends' one-step forecasts.
 
         A trend needs two curves, so the first two are the paper's alone.
         """
-        fitted = PAPER.fitted(model, curves)
-        for time in range(2, curves.shape[1]):
-            past = trends.fit_trends(curves[:, :time], model["common_curve"][:time])
-            each = np.concatenate(
-                [fitted[:, None, time : time + 1], trends.extend(past, 1)], axis=1
-            )
-            fitted[:, time] = _average(model, each)[:, 0]
+        fitted, weights = PAPER.fitted(model, curves), model["ensemble_weights"]
+        commons = (model["common_curve"][:time] for time in range(2, curves.shape[1]))
+        for time, past in enumerate(trends.fit_trends(curves, commons), 2):
+            fitted[:, time] = averaged(fitted[:, time, None], past, weights)[:, 0]
         return fitted
 
     def start(self, model: Arrays, curves: FloatArray) -> FloatArray:
         """Average the paper's last fitted curves and the trends' levels."""
-        each = np.concatenate([PAPER.start(model, curves)[:, None], model["trend_level"]], axis=1)
-        return _average(model, each[:, :, None])[:, 0]
+        still = _trends(model)._replace(slope=np.zeros_like(model["trend_slope"]))
+        return averaged(PAPER.start(model, curves)[:, None], still, model["ensemble_weights"])[:, 0]
 
     def doubt(self, shared: Arrays, horizon: int) -> tuple[Words, Words] | None:
         """Doubt a long forecast of trending curves, since most of the members' trends fade."""
@@ -167,14 +157,16 @@ def member_weights(prior: FloatArray, errors: FloatArray) -> FloatArray:
 
 def _fit_members(panel: Panel, windows: Sequence[Window]) -> list[Fit]:
     """Fit all the members to each window, without their weights."""
-    means, papers = panel.pool.mean_curves(windows), PAPER.fits(panel, windows)
-    return [
-        Fit(
-            paper.shared | {"common_curve": common},
-            paper.local.map(_with_trends, panel.curves(window), common=common),
-        )
-        for window, common, paper in zip(windows, means, papers, strict=True)
-    ]
+    means = dict(zip(windows, panel.pool.mean_curves(windows), strict=True))
+    fits = dict(zip(windows, PAPER.fits(panel, windows), strict=True))
+    for run in panel.nested_runs(windows, trends.HISTORY):
+        found = panel.curves(run[-1]).map(_fit_trends, commons=[means[x] for x in run])
+        for index, window in enumerate(run):
+            fits[window] = Fit(
+                fits[window].shared | {"common_curve": means[window]},
+                fits[window].local.map(_with_trends, found, index=index),
+            )
+    return [fits[window] for window in windows]
 
 
 def _trial_errors(
@@ -183,8 +175,12 @@ def _trial_errors(
     return [members[x].map(_member_errors, panel.following(x, TRIAL_STEPS)) for x in trials]
 
 
-def _with_trends(local: Arrays, curves: FloatArray, common: FloatArray) -> Arrays:
-    return local | dict(zip(TREND_FIELDS, trends.fit_trends(curves, common), strict=True))
+def _fit_trends(curves: FloatArray, commons: list[FloatArray]) -> list[trends.Trends]:
+    return list(trends.fit_trends(curves, commons))
+
+
+def _with_trends(local: Arrays, found: list[trends.Trends], index: int) -> Arrays:
+    return local | dict(zip(TREND_FIELDS, found[index], strict=True))
 
 
 def _trends(model: Arrays) -> trends.Trends:
@@ -193,13 +189,7 @@ def _trends(model: Arrays) -> trends.Trends:
 
 def _member_errors(model: Arrays, actual: FloatArray) -> FloatArray:
     """Give mean absolute errors (population, member, step); NaN where nothing was observed."""
-    paper, simple = PAPER.predict(model, actual.shape[1]), _trends(model)
-    errors = np.empty((len(actual), len(MEMBERS), actual.shape[1]))
-    moves = trends.moves(simple.damping, actual.shape[1])
-    trends.absolute_errors(
-        np.array(actual, order="C"), paper, simple.level, simple.slope, moves, errors
-    )
-    return errors
+    return absolute_errors(PAPER.predict(model, actual.shape[1]), _trends(model), actual)
 
 
 def _weigh(local: Arrays, *errors: FloatArray, steps: Sequence[int]) -> Arrays:
@@ -209,11 +199,3 @@ def _weigh(local: Arrays, *errors: FloatArray, steps: Sequence[int]) -> Arrays:
     prior = prior_weights(trends.persistence(local["scores"][..., :1]))
     weights = member_weights(prior, np.concatenate([nothing, *seen], axis=-1))
     return local | {"ensemble_weights": weights}
-
-
-def _average(model: Arrays, curves: FloatArray) -> FloatArray:
-    """Average curves (population, member, time, age) over the members."""
-    # As steps away from one member, so that members that agree give exactly their own value.
-    steps = curves - curves[:, -1:]
-    mean: FloatArray = curves[:, -1] + np.einsum("pm,pmta->pta", model["ensemble_weights"], steps)
-    return mean

@@ -131,17 +131,18 @@ class Hdfts(Method):
         self, panel: Panel, windows: Sequence[Window], counts: Sequence[int]
     ) -> list[Chunks[Arrays]]:
         """Decompose each window. Past ones that start together share their work, if they can."""
-        parts, runs = {}, defaultdict(list)
+        parts, past = {}, defaultdict(list)
         for window, count in zip(windows, counts, strict=True):
             parts[window] = panel.curves(window).map(
                 self._decompose, widths=panel.widths, count=count
             )
-            if window.stop < panel.n_times and nested.suits(window.length, len(panel.ages)):
-                runs[window.group, window.start, count].append(window)
-        for (*_, count), run in runs.items():
-            if len(run) >= nested.WORTHWHILE and panel.is_nested and self.bandwidth != "plug-in":
+            if window.stop < panel.n_times and self.bandwidth != "plug-in":
+                past[count].append(window)
+        for count, alike in past.items():
+            runs = panel.nested_runs(alike, nested.longest(len(panel.ages)))
+            for run in (x for x in runs if len(x) >= nested.WORTHWHILE):
                 lengths = [window.length for window in run]
-                whole = panel.curves(max(run)).map(
+                whole = panel.curves(run[-1]).map(
                     self._decompose_nested, widths=panel.widths, lengths=lengths, count=count
                 )
                 parts |= {window: whole.map(itemgetter(at)) for at, window in enumerate(run)}

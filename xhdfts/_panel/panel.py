@@ -1,7 +1,8 @@
 """The curves that methods are fitted to: clean, on the fitting scale, and in chunks."""
 
 import copy
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -169,6 +170,17 @@ class Panel:
         free = [x == dim for x in self.layout.dims.other]
         places = [tuple(np.where(free, 0, place)) for place in self.layout.groups]
         return [index for index, place in enumerate(places) if place == places[group]]
+
+    def nested_runs(self, windows: Iterable[Window], longest: int) -> list[list[Window]]:
+        """Gather windows, shortest first, whose curves all start those of the run's last.
+
+        A window of more than ``longest`` times is a run of its own.
+        """
+        runs = defaultdict(list)
+        for window in sorted(set(windows)):
+            shares = self.is_nested and window.length <= longest
+            runs[window._replace(stop=0) if shares else window].append(window)
+        return list(runs.values())
 
     def after(self, window: Window, steps: int) -> Window:
         """Give the times that follow a window: ``steps`` of them, or as many as there are."""

@@ -154,19 +154,28 @@ def _null_vector(
 ) -> None:
     """Solve singular tridiagonal matrices for z (size, lane), outwards from its largest entry."""
     size = len(diagonal)
-    for lane in range(LANES):
-        above = below = 1.0
-        for i in range(size):
-            j = size - 1 - i
-            down[i, lane] = above = _next_pivot(diagonal[i, lane], beside[i, lane], above)
-            up[j, lane] = below = _next_pivot(diagonal[j, lane], beside[j + 1, lane], below)
-        peak, smallest = 0, np.inf
-        for i in range(size):
+    peak, smallest = np.zeros(LANES), np.full(LANES, np.inf)
+    for i in range(size):
+        j = size - 1 - i
+        for lane in range(LANES):
+            above = down[i - 1, lane] if i else 1.0
+            down[i, lane] = _next_pivot(diagonal[i, lane], beside[i, lane], above)
+        for lane in range(LANES):
+            below = up[j + 1, lane] if i else 1.0
+            up[j, lane] = _next_pivot(diagonal[j, lane], beside[j + 1, lane], below)
+    for i in range(size):
+        for lane in range(LANES):
             residual = abs(down[i, lane] + up[i, lane] - diagonal[i, lane])
-            if residual < smallest:
-                peak, smallest = i, residual
-        z[peak, lane] = 1.0
-        for i in range(peak - 1, -1, -1):
-            z[i, lane] = -beside[i + 1, lane] / down[i, lane] * z[i + 1, lane]
-        for i in range(peak + 1, size):
-            z[i, lane] = -beside[i, lane] / up[i, lane] * z[i - 1, lane]
+            peak[lane] = i if residual < smallest[lane] else peak[lane]
+            smallest[lane] = residual if residual < smallest[lane] else smallest[lane]
+    # Every lane takes every step, and keeps those on the right side of its own peak.
+    for lane in range(LANES):
+        z[size - 1, lane] = 1.0
+    for i in range(size - 2, -1, -1):
+        for lane in range(LANES):
+            entry = -beside[i + 1, lane] / down[i, lane] * z[i + 1, lane]
+            z[i, lane] = entry if i < peak[lane] else 1.0
+    for i in range(1, size):
+        for lane in range(LANES):
+            entry = -beside[i, lane] / up[i, lane] * z[i - 1, lane]
+            z[i, lane] = entry if i > peak[lane] else z[i, lane]

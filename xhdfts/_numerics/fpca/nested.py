@@ -26,9 +26,9 @@ _DATA_ROUNDING = 1e-7
 WORTHWHILE = 4
 
 
-def suits(n_times: int, n_ages: int) -> bool:
-    """Tell whether this way is the quicker for curves of this shape."""
-    return n_times <= min(n_ages, LARGEST_IN_LANES)
+def longest(n_ages: int) -> int:
+    """Give the most curves for which this way is the quicker."""
+    return min(n_ages, LARGEST_IN_LANES)
 
 
 def nested_fpca(
@@ -39,21 +39,25 @@ def nested_fpca(
     ``explained`` is not worked out, and is NaN. A population whose leading eigenvalues are too
     small or too close for this way is given to ``fpca`` itself.
     """
-    n_populations, _, n_ages = curves.shape
+    n_populations, n_times, n_ages = curves.shape
+    # For each length, the mean curve and then the eigenfunctions.
+    shapes = np.empty((n_populations, len(weights), 1 + count, n_ages))
     results = [
         Components(
-            np.empty((n_populations, n_ages)),
-            np.empty((n_populations, count, n_ages)),
+            shapes[:, index, 0],
+            shapes[:, index, 1:],
             np.empty((n_populations, len(each), count)),
             np.empty((n_populations, count)),
             np.full((n_populations, count), np.nan),
         )
-        for each in weights
+        for index, each in enumerate(weights)
     ]
     resolved = np.zeros((len(weights), n_populations), bool)
     columns = [each / np.arange(len(each), 0, -1) for each in weights]
-    stencils = [_stencil(column) for column in columns]
+    stencils, bounds = [_stencil(x) for x in columns], [norm_bound(x) for x in columns]
     root_widths = np.sqrt(widths, dtype=np.float64)
+    # The weights over time that give those shapes from Z.
+    mixes = np.zeros((min(LANES, n_populations), *shapes.shape[1:3], n_times))
     for start in range(0, n_populations, LANES):
         rows = slice(start, start + LANES)
         first = np.ascontiguousarray(curves[rows, 0])
@@ -61,14 +65,18 @@ def nested_fpca(
         z *= root_widths
         energy = np.vecdot(flat := z.reshape(len(z), -1), flat)
         floor = _RESOLVED + _DATA_ROUNDING**2 * np.vecdot(first**2, widths) / (energy + 1e-300)
-        roots = gram_roots(z, energy)
-        for result, stencil, column, done in zip(results, stencils, columns, resolved, strict=True):
+        roots, sizes = gram_roots(z, energy), np.sqrt(energy)
+        for index, (result, column) in enumerate(zip(results, columns, strict=True)):
             if count + 1 < len(column):
-                values, scores, times = _solve(roots, stencil, len(column), count)
-                done[rows] = _is_resolved(values[:, : len(z)], floor)
-                result.eigenvalues[rows] = (values[:, : len(z)] * energy).T * norm_bound(column)
-                outputs = (result.mean[rows], result.eigenfunctions[rows], result.scores[rows])
-                _to_curves(z, first, root_widths, np.sqrt(energy), times, scores, *outputs)
+                values, scores, times = _solve(roots, stencils[index], len(column), count)
+                resolved[index, rows] = _is_resolved(values[:, : len(z)], floor)
+                result.eigenvalues[rows] = (values[:, : len(z)] * energy).T * bounds[index]
+                _from_lanes(scores, times, sizes, result.scores[rows], mixes, index)
+        # One product for all the lengths reads each population's curves once.
+        mixed = shapes[rows].reshape(len(z), -1, n_ages)
+        np.matmul(mixes[: len(z)].reshape(len(z), -1, n_times), z, out=mixed)
+        for index, result in enumerate(results):
+            _to_curves(shapes[rows], index, first, root_widths, result.scores[rows])
     for result, each, done in zip(results, weights, resolved, strict=True):
         if not done.all():
             again = fpca(curves[~done, : len(each)], widths, each, count)
@@ -163,43 +171,48 @@ def _to_times(
     _less_mean(times, work)
 
 
+@compiled
+def _from_lanes(
+    lanes: FloatArray,
+    times: FloatArray,
+    sizes: FloatArray,
+    scores: FloatArray,
+    mixes: FloatArray,
+    index: int,
+) -> None:
+    """Fill ``scores`` from their ``lanes``, and the ``mixes`` of one length from ``times``."""
+    count, size = times.shape[:2]
+    for i in range(len(scores)):
+        for t in range(size):
+            mixes[i, index, 0, t] = 1.0 / size
+            for k in range(count):
+                mixes[i, index, 1 + k, t] = times[k, t, i]
+                scores[i, t, k] = sizes[i] * lanes[k, t, i]
+
+
 @compiled(fastmath={"contract", "reassoc"})
 def _to_curves(
-    z: FloatArray,
-    first: FloatArray,
-    root_widths: FloatArray,
-    sizes: FloatArray,
-    times: FloatArray,
-    lanes: FloatArray,
-    mean: FloatArray,
-    functions: FloatArray,
-    scores: FloatArray,
+    shapes: FloatArray, index: int, first: FloatArray, root_widths: FloatArray, scores: FloatArray
 ) -> None:
-    """Fill the last three, from Z and from ``times`` and the scores ``lanes`` in lanes."""
-    count, size = times.shape[:2]
-    n_ages = z.shape[2]
-    mix, sums, inverse = np.empty((count + 1, size)), np.empty((count + 1, n_ages)), 1 / root_widths
-    for i in range(len(z)):
-        for t in range(size):
-            mix[count, t] = 1.0 / size
-            for k in range(count):
-                mix[k, t] = times[k, t, i]
-        np.dot(mix, z[i, :size], sums)
+    """Turn one length's mixtures of Z into a mean and unit eigenfunctions, and fix their signs."""
+    n_ages, inverse = len(root_widths), 1 / root_widths
+    for i in range(len(shapes)):
+        mean = shapes[i, index, 0]
         for age in range(n_ages):
-            mean[i, age] = first[i, age] + sums[count, age] * inverse[age]
-        for k in range(count):
-            square = peak = 0.0
+            mean[age] = first[i, age] + mean[age] * inverse[age]
+        for k in range(scores.shape[2]):
+            function, square, highest, lowest = shapes[i, index, 1 + k], 0.0, 0.0, 0.0
             for age in range(n_ages):
-                square += sums[k, age] ** 2
-                sums[k, age] *= inverse[age]
+                square += function[age] ** 2
+                function[age] *= inverse[age]
             for age in range(n_ages):
-                peak = max(peak, abs(sums[k, age]))
-            at = 0
-            while at < n_ages - 1 and abs(sums[k, at]) < (1.0 - TIE) * peak:
+                highest, lowest = max(highest, function[age]), min(lowest, function[age])
+            at, peak = 0, (1.0 - TIE) * max(highest, -lowest)
+            while at < n_ages - 1 and abs(function[at]) < peak:
                 at += 1
-            sign = -1.0 if sums[k, at] < 0.0 else 1.0
+            sign = -1.0 if function[at] < 0.0 else 1.0
             scale = sign / np.sqrt(square)
             for age in range(n_ages):
-                functions[i, k, age] = scale * sums[k, age]
-            for t in range(size):
-                scores[i, t, k] = sign * sizes[i] * lanes[k, t, i]
+                function[age] *= scale
+            for t in range(scores.shape[1]):
+                scores[i, t, k] *= sign

@@ -1,14 +1,13 @@
-"""Five simple forecasts of every cell, each a level and a slope that fades.
+"""Five simple forecasts of every cell, each a level and a slope that fades."""
 
-A memory of m steps is a set of weights that shrink by the factor 1 - 1/m with each step back.
-"""
-
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from xhdfts._compiling import compiled
+from xhdfts._numerics.arrays import read_only
+from xhdfts._numerics.trends.moments import Moments, moments
 from xhdfts._types import FloatArray
 
 NAMES = ("fast pooled trend", "slow pooled trend", "own line", "drift", "mean reversion")
@@ -30,6 +29,9 @@ class Pooling(NamedTuple):
 
 FAST = Pooling(common_memory=1, gap_memory=2.5, slope_memory=5, gap_slope_kept=0.5, damping=0.85)
 SLOW = Pooling(common_memory=1.5, gap_memory=8, slope_memory=30, gap_slope_kept=0.2, damping=0.97)
+# Of the fast, the slow and the own line.
+_SLOPE_MEMORIES = (FAST.slope_memory, SLOW.slope_memory, LINE_SLOPE_MEMORY)
+_LEVEL_MEMORIES = (FAST.gap_memory, SLOW.gap_memory, LINE_LEVEL_MEMORY)
 
 
 class Trends(NamedTuple):
@@ -46,76 +48,18 @@ class Trends(NamedTuple):
     damping: FloatArray
 
 
-def fit_trends(curves: FloatArray, common: FloatArray) -> Trends:
-    """Fit the trends of ``NAMES``, on axis 1, to at least two curves (population, time, age).
+def fit_trends(curves: FloatArray, commons: Iterable[FloatArray]) -> Iterator[Trends]:
+    """Fit the trends of ``NAMES``, on axis 1, to the first of the curves (population, time, age).
 
-    ``common`` (time, age) is the mean of the curves over all the panel's populations.
+    Each of ``commons`` (time, age), shortest first, asks for a fit to as many curves, at least
+    two. It is their mean over all the panel's populations.
     """
-    curves, common = curves[:, -HISTORY:], common[-HISTORY:] - common[-1]
-    n_populations, n_times, n_ages = curves.shape
-    result = Trends(
-        np.empty((n_populations, len(NAMES), n_ages)),
-        np.empty((n_populations, len(NAMES), n_ages)),
-        np.tile([FAST.damping, SLOW.damping, 1.0, 1.0, 0.0], (n_populations, 1)),
-    )
-    filters, constants = _filters(n_times), np.empty((3, 4))
-    shared = np.empty((2, 2, n_ages))
-    for row, pooling in enumerate((FAST, SLOW)):
-        # What the common curve adds to a population's own weighted sums.
-        slope, kept = _slope(common, pooling.slope_memory), pooling.gap_slope_kept
-        level = _level(common, slope, pooling.common_memory)
-        shared[row] = level - _level(common, kept * slope, pooling.gap_memory), (1 - kept) * slope
-        constants[row] = (
-            *_spans(n_times, pooling.gap_memory, pooling.slope_memory),
-            kept,
-            pooling.damping,
-        )
-    constants[2] = *_spans(n_times, LINE_LEVEL_MEMORY, LINE_SLOPE_MEMORY), 1.0, 1.0
-    # Read-only always, so that fewer types of array are compiled for.
-    _fit(as_strided(curves, writeable=False), filters, constants, shared, *result)
-    return result
-
-
-def moves(damping: FloatArray, horizon: int) -> FloatArray:
-    """Give how many first changes a trend has made by each step (..., horizon)."""
-    return np.cumsum(damping[..., None] ** np.arange(horizon), axis=-1)
-
-
-def extend(trends: Trends, horizon: int) -> FloatArray:
-    """Continue the trends (population, trend, horizon, age)."""
-    steps = moves(trends.damping, horizon)
-    future: FloatArray = trends.level[:, :, None] + steps[..., None] * trends.slope[:, :, None]
-    return future
-
-
-@compiled(fastmath={"contract", "reassoc"})
-def absolute_errors(
-    actual: FloatArray,
-    other: FloatArray,
-    level: FloatArray,
-    slope: FloatArray,
-    steps: FloatArray,
-    out: FloatArray,
-) -> None:
-    """Fill ``out`` (population, 1 + trend, step) with mean errors over the ages that are not NaN.
-
-    The first are those of ``other``, a forecast shaped like ``actual`` (population, step, age).
-    """
-    n_populations, n_steps, n_ages = actual.shape
-    for i in range(n_populations):
-        for step in range(n_steps):
-            seen = total = 0.0
-            for age in range(n_ages):
-                error = abs(other[i, step, age] - actual[i, step, age])
-                seen += error == error
-                total += error if error == error else 0.0
-            out[i, 0, step] = total / seen if seen else np.nan
-            for k in range(level.shape[1]):
-                total, moved = 0.0, steps[i, k, step]
-                for age in range(n_ages):
-                    error = abs(level[i, k, age] + moved * slope[i, k, age] - actual[i, step, age])
-                    total += error if error == error else 0.0
-                out[i, k + 1, step] = total / seen if seen else np.nan
+    summed = None
+    for common in commons:
+        recent = curves[:, : len(common)][:, -HISTORY:]
+        earlier = summed if len(common) <= HISTORY else None
+        summed = moments(recent, _SLOPE_MEMORIES, _LEVEL_MEMORIES, earlier)
+        yield _trends(recent, common[-HISTORY:] - common[-1], summed)
 
 
 def persistence(centred: FloatArray) -> FloatArray:
@@ -134,23 +78,24 @@ def linearity(curves: FloatArray) -> float:
     )
 
 
-def _filters(n_times: int) -> FloatArray:
-    """Give the weights over time (10, time) of every sum that the trends need.
-
-    In threes, for the fast, the slow and the own line: the level's mean, the slope, and the mean
-    under the slope's weights. Last comes the plain mean.
-    """
-    memories = [(x.gap_memory, x.slope_memory) for x in (FAST, SLOW)]
-    rows = [
-        row
-        for level, slope in [*memories, (LINE_LEVEL_MEMORY, LINE_SLOPE_MEMORY)]
-        for row in (
-            _weights(n_times, level)[0],
-            _slope(np.eye(n_times), slope),
-            _weights(n_times, slope)[0],
-        )
-    ]
-    return np.array([*rows, np.full(n_times, 1 / n_times)])
+def _trends(curves: FloatArray, common: FloatArray, summed: Moments) -> Trends:
+    n_populations, n_times, n_ages = curves.shape
+    result = Trends(
+        np.empty((n_populations, len(NAMES), n_ages)),
+        np.empty((n_populations, len(NAMES), n_ages)),
+        np.tile([FAST.damping, SLOW.damping, 1.0, 1.0, 0.0], (n_populations, 1)),
+    )
+    constants, shared = np.ones((3, 4)), np.empty((2, 2, n_ages))
+    for row, memories in enumerate(zip(_LEVEL_MEMORIES, _SLOPE_MEMORIES, strict=True)):
+        constants[row, :2] = _spans(n_times, *memories)
+    for row, pooling in enumerate((FAST, SLOW)):
+        # What the common curve adds to a population's own weighted sums.
+        slope, kept = _slope(common, pooling.slope_memory), pooling.gap_slope_kept
+        level = _level(common, slope, pooling.common_memory)
+        shared[row] = level - _level(common, kept * slope, pooling.gap_memory), (1 - kept) * slope
+        constants[row, 2:] = kept, pooling.damping
+    _fit(read_only(curves[:, 0]), read_only(curves[:, -1]), summed, constants, shared, *result)
+    return result
 
 
 def _spans(n_times: int, level_memory: float, slope_memory: float) -> tuple[float, float]:
@@ -162,69 +107,57 @@ def _spans(n_times: int, level_memory: float, slope_memory: float) -> tuple[floa
 
 @compiled(fastmath={"contract", "reassoc"})
 def _fit(
-    curves: FloatArray,
-    filters: FloatArray,
+    first: FloatArray,
+    last: FloatArray,
+    summed: Moments,
     constants: FloatArray,
     shared: FloatArray,
     level: FloatArray,
     slope: FloatArray,
     damping: FloatArray,
 ) -> None:
-    """Fill in the trends: the last three arrays."""
-    n_populations, n_times, n_ages = curves.shape
-    own = np.empty((n_times, n_ages))
-    sums, squares = np.empty((len(filters), n_ages)), np.empty((3, n_ages))
-    square_weights = np.ascontiguousarray(filters[2::3])
+    """Fill in the trends, which are the last three arrays, from curves (population, age)."""
+    n_populations, n_ages = last.shape
+    # The square of the slope that would explain all of an age's variance.
+    steepest, each = np.empty(n_ages), 1 / (summed.n_times - 1)
     for i in range(n_populations):
-        # Measured from the last curve, a constant series is exactly zero.
-        series = np.ascontiguousarray(curves[i])
-        last = series[-1]
-        for t in range(n_times):
-            for age in range(n_ages):
-                own[t, age] = series[t, age] - last[age]
-        np.dot(filters, own, sums)
-        mean, lagged, total = sums[-1], 0.0, 0.0
-        for t in range(n_times):
-            before = max(t - 1, 0)
-            for age in range(n_ages):
-                total += (own[t, age] - mean[age]) ** 2
-                lagged += (t > 0) * (own[t, age] - mean[age]) * (own[before, age] - mean[age])
-        # Mean reversion is an AR(1) whose coefficient all ages share.
-        damping[i, 4] = lagged / total if total > 0 else 0.0
+        mean, ends = summed.means[i, -1], 0.0
         for age in range(n_ages):
-            level[i, 3, age] = level[i, 4, age] = last[age]
-            slope[i, 3, age] = -own[0, age] / (n_times - 1)
-            slope[i, 4, age] = (1 - damping[i, 4]) * mean[age]
-        for t in range(n_times):
-            for age in range(n_ages):
-                own[t, age] *= own[t, age]
-        np.dot(square_weights, own, squares)
-        # From here on, the square of the slope that would explain all of an age's variance.
+            ends += mean[age] ** 2 + (first[i, age] - last[i, age] - mean[age]) ** 2
+        # Mean reversion is an AR(1) whose coefficient all ages share.
+        spread, moved = summed.squares[i, 0], summed.squares[i, 1]
+        damping[i, 4] = kept = 1 - (moved + ends) / (2 * spread) if spread > 0 else 0.0
+        for age in range(n_ages):
+            level[i, 3, age] = level[i, 4, age] = last[i, age]
+        for age in range(n_ages):
+            slope[i, 3, age] = (last[i, age] - first[i, age]) * each
+            slope[i, 4, age] = (1 - kept) * mean[age]
         for k in range(3):
+            own_level, own_slope, precision = level[i, k], slope[i, k], 1 / constants[k, 1]
             for age in range(n_ages):
-                variance = max(squares[k, age] - sums[3 * k + 2, age] ** 2, 0.0)
-                squares[k, age] = variance / constants[k, 1]
-        for k in range(2):
-            _pooled(sums[3 * k :], squares[k], constants[k], shared[k], level[i, k], slope[i, k])
-        _line(sums[6:], squares[2], constants[2, 0], level[i, 2], slope[i, 2])
-        for k in range(3):
+                own_level[age] = summed.means[i, 3 + k, age] + last[i, age]
             for age in range(n_ages):
-                level[i, k, age] += last[age]
+                own_slope[age] = summed.covariances[i, k, age] * precision
+                steepest[age] = summed.variances[i, k, age] * precision
+            if k < 2:
+                _pooled(steepest, constants[k], shared[k], own_level, own_slope)
+            else:
+                _line(steepest, constants[k, 0], own_level, own_slope)
 
 
 @compiled(fastmath={"contract", "reassoc"}, no_cpython_wrapper=True)
 def _pooled(
-    sums: FloatArray,
     steepest: FloatArray,
     constants: FloatArray,
     shared: FloatArray,
     level: FloatArray,
     slope: FloatArray,
 ) -> None:
+    """Turn a population's own mean and slope into a pooled trend."""
     mean_time, kept, damping, pace = constants[0], constants[2], constants[3], 0.0
     for age in range(len(level)):
-        level[age] = shared[0, age] + sums[0, age] - mean_time * kept * sums[1, age]
-        slope[age] = shared[1, age] + kept * sums[1, age]
+        level[age] += shared[0, age] - mean_time * kept * slope[age]
+        slope[age] = shared[1, age] + kept * slope[age]
         pace += slope[age]
     pace /= len(level)
     # An age that has moved faster than the others seldom keeps all of its lead. But one that has
@@ -235,17 +168,15 @@ def _pooled(
 
 
 @compiled(fastmath={"contract", "reassoc"}, no_cpython_wrapper=True)
-def _line(
-    sums: FloatArray, steepest: FloatArray, mean_time: float, level: FloatArray, slope: FloatArray
-) -> None:
+def _line(steepest: FloatArray, mean_time: float, level: FloatArray, slope: FloatArray) -> None:
     """Shrink the slopes by the curves' correlation with time, which is 1 for exact lines."""
     explained = total = 0.0
     for age in range(len(level)):
-        explained, total = explained + sums[1, age] ** 2, total + steepest[age]
+        explained, total = explained + slope[age] ** 2, total + steepest[age]
     shrink = np.sqrt(explained / total) if total > 0 else 0.0
     for age in range(len(level)):
-        slope[age] = shrink * sums[1, age]
-        level[age] = sums[0, age] - mean_time * slope[age]
+        slope[age] *= shrink
+        level[age] -= mean_time * slope[age]
 
 
 def _weights(n_times: int, memory: float) -> tuple[FloatArray, FloatArray]:
