@@ -5,8 +5,8 @@ Each verb imports its work when it is called, which keeps ``import xhdfts`` ligh
 
 import xarray as xr
 
-from xhdfts._accessor.data import DataVerbs
 from xhdfts._accessor.evaluation import EvaluationVerbs
+from xhdfts._accessor.fitting import FitVerbs
 from xhdfts._accessor.model import ModelVerbs
 from xhdfts._accessor.mortality import MortalityVerbs
 from xhdfts._accessor.plot import PlotVerbs
@@ -17,7 +17,7 @@ from xhdfts._accessor.shocks import ShockVerbs
 @xr.register_dataset_accessor("hdfts")
 @xr.register_dataarray_accessor("hdfts")
 class HdftsAccessor(
-    DataVerbs, EvaluationVerbs, ModelVerbs, MortalityVerbs, ShockVerbs, SeriesVerbs, PlotVerbs
+    FitVerbs, EvaluationVerbs, ModelVerbs, MortalityVerbs, ShockVerbs, SeriesVerbs, PlotVerbs
 ):
     """Forecasts for many related series of curves. Keeps no state, never changes its object."""
 

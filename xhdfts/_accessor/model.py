@@ -150,7 +150,8 @@ class ModelVerbs(Verbs):
         'explained'
         """
         from xhdfts._evaluation.ranking import rank_methods
-        from xhdfts._model.attributes import KIND, require_result
+        from xhdfts._labels.fields import KIND
+        from xhdfts._model.attributes import require_result
         from xhdfts._model.stored import StoredModel
         from xhdfts._model.summary import summarise_model
 

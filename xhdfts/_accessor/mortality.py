@@ -41,7 +41,7 @@ class MortalityVerbs(LifeVerbs):
         >>> deaths.hdfts.collapse_ages([0, 1, 3]).values
         array([ 9,  3, 70])
         """
-        from xhdfts._mortality.groups import collapse_ages
+        from xhdfts._mortality.grouping.ages import collapse_ages
 
         return collapse_ages(self._obj, edges, age)
 
@@ -212,7 +212,7 @@ class MortalityVerbs(LifeVerbs):
         >>> rate.hdfts.aggregate("coast", weights=people).to_series().round(3).to_dict()
         {'E': 0.1, 'W': 0.25}
         """
-        from xhdfts._mortality.aggregating import aggregate
+        from xhdfts._mortality.grouping.populations import aggregate
 
         return aggregate(self._obj, by, weights, variable, population, time, age)
 

@@ -9,6 +9,7 @@ from xhdfts._errors import InputError, Words, either, option
 
 Levels = float | Sequence[float] | None
 N_SAMPLES = 1000
+RECOVERY = 0.5
 
 
 def whole_number(name: Words, value: object, *, least: int = 1) -> int:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from xhdfts._errors import InputError, Words, either, option
 from xhdfts._labels.dims import Dims
-from xhdfts._labels.messages import cell
+from xhdfts._labels.messages import called, cell
 
 _MISSING = "missing (NaN)"
 _SKIP = option("missing", "skip")
@@ -72,9 +72,8 @@ def _for_gaps(whole_curves: bool, age: str) -> Words:
 def refuse(bad: xr.DataArray, data: xr.DataArray, fault: str, remedy: Words) -> None:
     """Raise if any cell is marked, without ever holding all the marks."""
     if count := int(bad.variable.sum()):
-        name = "The data" if data.name is None else repr(data.name)
         raise InputError(
-            f"{name} has {count} {fault} value{'s' * (count > 1)}; the first is at "
+            f"{called(data.name)} has {count} {fault} value{'s' * (count > 1)}; the first is at "
             f"{first_cell(bad.transpose(*data.dims))}.",
             remedy,
         ) from None

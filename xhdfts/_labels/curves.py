@@ -1,12 +1,10 @@
 """The checks that labelled curves pass, once, before a fit or a backtest."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 
 from xhdfts._errors import InputError, in_xarray
 from xhdfts._labels.axes.ages import age_positions
@@ -16,7 +14,7 @@ from xhdfts._labels.messages import listing, show
 from xhdfts._labels.netcdf.conventions import with_grid_mapping
 from xhdfts._labels.netcdf.files import require_whole_files
 from xhdfts._labels.netcdf.saving import saveable
-from xhdfts._labels.variables import pick_variable
+from xhdfts._labels.variables import pick_variable, sorted_along
 
 MIN_TIMES = 4
 
@@ -46,7 +44,7 @@ def checked_curves(
             f"The labels {listing(clashing[:4].tolist())} of {dims.age!r} repeat a starting point.",
             in_xarray(f"keep one for each, or give numbers with .assign_coords({dims.age}=...)."),
         )
-    data = _sorted(_sorted(data, dims.age, ages), dims.time, data[dims.time].values)
+    data = sorted_along(sorted_along(data, dims.age, ages), dims.time, data[dims.time].values)
     if skip and len(times := complete_times(data[dims.time])) > data.sizes[dims.time]:
         data = saveable(data.reindex({dims.time: times}))
     next_times(data[dims.time], 0)
@@ -86,8 +84,3 @@ def _require_distinct(labels: pd.Index, dim: Hashable) -> None:
             f"{dim}={show(labels.values[labels.duplicated()][0])} is repeated.",
             in_xarray(f"give each its own label, or keep one with .drop_duplicates({dim!r})."),
         )
-
-
-def _sorted(data: xr.DataArray, dim: Hashable, positions: NDArray[Any]) -> xr.DataArray:
-    order = np.argsort(positions)
-    return data if (np.diff(order) == 1).all() else data.isel({dim: order})

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+# The attribute that tells a model, a forecast, a backtest and shocks apart.
+KIND = "xhdfts_result"
+
 
 class Field(NamedTuple):
     """The dimensions and description of one array of a model.

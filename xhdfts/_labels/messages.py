@@ -20,6 +20,11 @@ def unknown(what: str, given: object, choices: Iterable[object]) -> str:
     return f"Unknown {what} {given!r}; the choices are {listing(choices)}.{hint}"
 
 
+def called(name: Hashable | None) -> str:
+    """Name an array at the start of a sentence."""
+    return "The data" if name is None else repr(name)
+
+
 def show(label: object) -> str:
     """Write one label as a user would type it."""
     if isinstance(label, np.datetime64):

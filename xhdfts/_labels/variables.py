@@ -1,11 +1,17 @@
 """Finding the variable and the dimensions that a call is about."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, TypeVar, cast
 
+import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
-from xhdfts._errors import InputError, either, option
-from xhdfts._labels.messages import listing, unknown
+from xhdfts._errors import InputError, either, in_xarray, option
+from xhdfts._labels.messages import called, listing, unknown
+
+Data = xr.Dataset | xr.DataArray
+Same = TypeVar("Same", bound=Data)
 
 
 def require_dims(data: xr.Dataset | xr.DataArray, roles: Mapping[str, Sequence[Hashable]]) -> None:
@@ -48,3 +54,27 @@ def pick_variable(
         raise ValueError(unknown("variable", name, data.data_vars))
     require_dims(data[name], roles)
     return data[name]
+
+
+def named_dim(data: Data, role: str, given: Hashable) -> Hashable:
+    """Name the dimension of ``age`` or ``time``; a result records its own name for it."""
+    if given == role and given not in data.dims:
+        recorded: Hashable = data.attrs.get(f"{role}_dim", given)
+        return recorded
+    return given
+
+
+def real_numbers(data: xr.DataArray) -> xr.DataArray:
+    """Check that an array holds real numbers."""
+    if not isinstance(data.dtype, np.dtype) or data.dtype.kind not in "iuf":
+        raise InputError(
+            f"{called(data.name)} holds {data.dtype}, not numbers.",
+            in_xarray("convert it with .astype(float)."),
+        )
+    return data
+
+
+def sorted_along(data: Same, dim: Hashable, keys: NDArray[Any]) -> Same:
+    """Sort a dimension by its keys; data that are in order stay as they are, with their chunks."""
+    order = np.argsort(keys, kind="stable")
+    return data if (np.diff(order) == 1).all() else cast(Same, data.isel({dim: order}))

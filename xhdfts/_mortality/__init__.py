@@ -1,1 +1,1 @@
-"""Age groups, smoothing, totals and life tables."""
+"""Death rates: their checks, smoothing, grouping and life tables."""

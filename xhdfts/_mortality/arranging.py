@@ -1,8 +1,7 @@
 """Putting labelled input in order, and running array code along its curves."""
 
-import re
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
@@ -11,28 +10,12 @@ from xhdfts._errors import InputError, Words, either, in_xarray, option
 from xhdfts._labels.arguments import is_number
 from xhdfts._labels.axes.ages import age_positions, lower_bound
 from xhdfts._labels.messages import show, unknown
-from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._labels.netcdf.files import require_whole_files
 from xhdfts._labels.netcdf.saving import plain_attrs, saveable
-from xhdfts._labels.variables import require_dims
+from xhdfts._labels.variables import Data, Same, require_dims, sorted_along
+from xhdfts._labels.variables import real_numbers as real_numbers
 from xhdfts._numerics.life.standard import OLDEST
 from xhdfts._types import FloatArray, IntArray
-
-Data = xr.Dataset | xr.DataArray
-Same = TypeVar("Same", bound=Data)
-
-_OPEN_LABEL = re.compile(r"\+|over|older|above|more|plus|>|≥", re.IGNORECASE)
-# These describe rates, and would mislabel a result in years.
-_RATE_ATTRS = ("units", "standard_name", "valid_range", "valid_min", "valid_max", "actual_range")
-_INTERVAL_ATTRS = ("intervals", "n_samples", "seed")
-
-
-def named_dim(data: Data, role: str, given: Hashable) -> Hashable:
-    """Name the dimension of ``age`` or ``time``; a result records its own name for it."""
-    if given == role and given not in data.dims:
-        recorded: Hashable = data.attrs.get(f"{role}_dim", given)
-        return recorded
-    return given
 
 
 def arranged(data: Same, age: Hashable) -> Same:
@@ -72,7 +55,7 @@ def in_order(data: Same, dim: Hashable, keys: Any) -> Same:
             f"starts.",
             in_xarray(f"keep one of them, with .drop_duplicates({dim!r}) or .drop_sel()."),
         )
-    return data if (np.diff(order) == 1).all() else cast(Same, data.isel({dim: order}))
+    return sorted_along(data, dim, keys)
 
 
 def ages_in_years(data: Data, age: Hashable) -> FloatArray:
@@ -122,44 +105,6 @@ def calendar_years(data: Data, time: Hashable) -> FloatArray:
     return np.asarray(years)
 
 
-def ends_open(data: Data, rates: Data, age: Hashable) -> bool:
-    """Tell whether the last group is open; the attribute outlives a selection of ages."""
-    declared = lower_bound(str((rates.attrs | data.attrs).get("open_age", "")))
-    labelled = _OPEN_LABEL.search(str(rates[age].values[-1]))
-    return declared == age_positions(rates[age])[-1] or bool(labelled)
-
-
-def carried(data: Data) -> dict[Hashable, Any]:
-    """Take the attributes that still hold; a life table of a forecast is no forecast Dataset."""
-    stale = (*_RATE_ATTRS, *("xhdfts_result", "title") * ("xhdfts_result" in data.attrs))
-    return {key: x for key, x in plain_attrs(data.attrs).items() if key not in stale}
-
-
-def like_input(data: Data, rates: xr.DataArray) -> Data:
-    """Give new rates in the container that the old came in. A forecast loses its limits."""
-    if isinstance(data, xr.DataArray):
-        return rates
-    attrs = plain_attrs(data.attrs)
-    if rates.name == "forecast" and "lower" in data:
-        attrs = {key: x for key, x in attrs.items() if key not in _INTERVAL_ATTRS}
-        attrs["limits"] = "left out; forecast(of=...) gives limits for what is worked out"
-    return rates.to_dataset().assign_attrs(attrs)
-
-
-def finished(result: Data) -> Data:
-    """Make a result of either kind keep the CF conventions."""
-    return cast(Data, conforming(cast(Any, result)))
-
-
-def with_open_age(data: Same, start: float) -> Same:
-    """Record the open group, also on any variable that names one."""
-    result = cast(Same, data.copy(deep=False))
-    variables = result.data_vars.values() if isinstance(result, xr.Dataset) else ()
-    for holder in (result, *(x for x in variables if "open_age" in x.attrs)):
-        holder.attrs["open_age"] = f"{start:g}+"
-    return result
-
-
 def find_ages(wanted: Any, ages: FloatArray, argument: Words) -> IntArray:
     """Give the positions among ``ages`` of one number or of a list of them."""
     numbers = np.atleast_1d(wanted).tolist()
@@ -176,16 +121,6 @@ def find_ages(wanted: Any, ages: FloatArray, argument: Words) -> IntArray:
                 f"The nearest start at {starts}; choose one of those.",
             )
     return np.asarray(np.searchsorted(ages, numbers))
-
-
-def real_numbers(data: xr.DataArray) -> xr.DataArray:
-    """Check that an array holds real numbers."""
-    if not isinstance(data.dtype, np.dtype) or data.dtype.kind not in "iuf":
-        name = "The array" if data.name is None else repr(data.name)
-        raise InputError(
-            f"{name} holds {data.dtype}, not numbers.", in_xarray("convert it with .astype(float).")
-        )
-    return data
 
 
 def whole_along(data: xr.DataArray, dims: Sequence[Hashable]) -> xr.DataArray:

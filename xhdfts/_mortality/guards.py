@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xhdfts._errors import InputError, Words, warn
-from xhdfts._labels.messages import show
+from xhdfts._labels.messages import called, show
 from xhdfts._mortality.arranging import whole_along
 from xhdfts._numerics.batches import batches
 from xhdfts._types import BoolArray, FloatArray
@@ -104,10 +104,9 @@ class _Guard:
             f"{dim}={show(self.labels[dim].values[index] if dim in self.labels else index)}"
             for dim, index in position.items()
         )
-        name = "The data" if self.name is None else repr(self.name)
         fault = rule.fault.format(s="s" * (finding.count > 1))
         remedy = rule.remedy
         if callable(remedy):
             ages = self.labels[self.age].values if self.age in self.labels else np.empty(0)
             remedy = remedy(ages[: finding.youngest])
-        return f"{name} has {amount} {fault}; {which} is at {where}.", remedy
+        return f"{called(self.name)} has {amount} {fault}; {which} is at {where}.", remedy

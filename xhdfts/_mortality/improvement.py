@@ -7,16 +7,9 @@ import xarray as xr
 
 from xhdfts._errors import InputError
 from xhdfts._labels.netcdf.conventions import conforming
-from xhdfts._mortality.arranging import (
-    Data,
-    arranged,
-    calendar_years,
-    carried,
-    in_order,
-    named_dim,
-    plain,
-    require_time,
-)
+from xhdfts._labels.variables import Data, named_dim
+from xhdfts._mortality.arranging import arranged, calendar_years, in_order, plain, require_time
+from xhdfts._mortality.attributes import carried
 from xhdfts._mortality.guards import guarded
 from xhdfts._mortality.inputs import RATE_RULES, rates_or_counts
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from xhdfts._errors import InputError, Words, either, option
 from xhdfts._labels.axes.ages import lower_bound
 from xhdfts._labels.netcdf.files import require_whole_files
-from xhdfts._labels.variables import pick_variable
-from xhdfts._mortality.arranging import plain, real_numbers
+from xhdfts._labels.variables import pick_variable, real_numbers
+from xhdfts._mortality.arranging import plain
 from xhdfts._mortality.guards import Rule, guarded
 from xhdfts._mortality.units import COUNTS as COUNTS
 from xhdfts._mortality.units import PER_YEAR, per_person

@@ -12,19 +12,10 @@ from xhdfts._errors import InputError, either, option
 from xhdfts._labels.arguments import is_number
 from xhdfts._labels.axes.ages import age_positions, lower_bound
 from xhdfts._labels.messages import unknown
-from xhdfts._labels.variables import pick_variable
-from xhdfts._mortality.arranging import (
-    Data,
-    ages_in_years,
-    along,
-    arranged,
-    ends_open,
-    finished,
-    in_order,
-    named_dim,
-    real_numbers,
-    require_name,
-)
+from xhdfts._labels.netcdf.conventions import conforming
+from xhdfts._labels.variables import Data, named_dim, pick_variable, real_numbers
+from xhdfts._mortality.arranging import ages_in_years, along, arranged, in_order, require_name
+from xhdfts._mortality.attributes import ends_open
 from xhdfts._mortality.guards import Rule, guarded
 from xhdfts._mortality.inputs import (
     MIN_AGES,
@@ -147,7 +138,7 @@ def smooth_mortality(
         labels = result[age].variable.copy(deep=False)
         labels.attrs = {"units": "year", **labels.attrs}
         result = result.assign_coords({age: labels})
-    return finished(result)
+    return conforming(result)
 
 
 def _from_counts(data: xr.Dataset, dims: list[Hashable], model: AgeModel) -> xr.DataArray:

@@ -6,11 +6,11 @@ rates per 1,000, and ``"1000"`` for counts in thousands.
 
 import math
 import re
-from typing import Literal, TypeVar, cast
+from typing import Literal, cast
 
 import xarray as xr
 
-Same = TypeVar("Same", bound=xr.Dataset | xr.DataArray)
+from xhdfts._labels.variables import Same
 
 COUNTS = ("deaths", "exposure")
 PER_YEAR = "year-1"

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import xarray as xr
 
-from xhdfts._model.attributes import KIND
+from xhdfts._labels.fields import KIND
 from xhdfts._plot.choosing.arrays import time_and_age
 from xhdfts._plot.observed.improvement import is_improvement
 

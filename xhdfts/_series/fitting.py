@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._engine.layout import Layout
-from xhdfts._errors import InputError, option
+from xhdfts._errors import option
 from xhdfts._labels.axes.calendars import DAY, Calendar
-from xhdfts._labels.cells import first_cell
+from xhdfts._labels.cells import refuse
 from xhdfts._labels.dims import Dims
 from xhdfts._series.grid import ELAPSED, SECOND, Grid, find_place, in_seconds, in_ticks
 from xhdfts._series.resuming import LAGGED, lagged
@@ -95,10 +95,7 @@ def _refuse_missing_values(data: xr.DataArray, dims: Dims) -> None:
     """Refuse NaN at real stamps, but for series that are NaN throughout."""
     empty = data.isnull()
     holes = empty & data[ELAPSED].notnull() & ~empty.all([dims.time, dims.age])
-    if count := int(holes.sum()):
-        name = "The data" if data.name is None else repr(data.name)
-        raise InputError(
-            f"{name} has {count} missing (NaN) value{'s' * (count > 1)}; the first is at "
-            f"{first_cell(unfold(holes))}.",
-            "Take them as not observed with " + option("missing", "skip") + ".",
-        )
+    if holes.any():
+        stamped = unfold(holes).rename(data.name)
+        remedy = "Take them as not observed with " + option("missing", "skip") + "."
+        refuse(stamped, stamped, "missing (NaN)", remedy)

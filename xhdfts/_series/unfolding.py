@@ -8,6 +8,7 @@ import xarray as xr
 
 from xhdfts._errors import InputError
 from xhdfts._labels.axes.calendars import Calendar
+from xhdfts._labels.fields import KIND
 from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._series.folding import Data
 from xhdfts._series.gathering import relabelled, strung
@@ -15,7 +16,6 @@ from xhdfts._series.grid import ELAPSED, Grid, find_place, in_ticks
 from xhdfts._series.stamps import Stamps
 from xhdfts._types import IntArray
 
-KIND = "xhdfts_result"
 # These mean nothing at one stamp.
 ABOUT_WHOLE_CURVES = ("radius", "skipped")
 

@@ -1,7 +1,7 @@
 """What the CF conventions ask of results, beyond being saveable."""
 
 from collections.abc import Hashable
-from typing import Any, TypeVar
+from typing import Any, cast
 
 import cftime
 import numpy as np
@@ -9,8 +9,7 @@ import xarray as xr
 
 from xhdfts._labels.axes.times import are_years
 from xhdfts._labels.dims import Dims
-
-Result = TypeVar("Result", xr.Dataset, xr.DataArray)
+from xhdfts._labels.variables import Same
 
 MAPPING = "grid_mapping"
 DATES = {"standard_name": "time", "long_name": "time", "axis": "T"}
@@ -45,12 +44,12 @@ def with_grid_mapping(data: xr.DataArray, source: xr.Dataset | xr.DataArray) -> 
     return data.assign_coords(mappings).assign_attrs({MAPPING: pointer})
 
 
-def conforming(result: Result, dims: Dims | None = None) -> Result:
+def conforming(given: Same, dims: Dims | None = None) -> Same:
     """Describe a result's coordinates, keep fill values off them, and point at its projection.
 
     No attribute that is there already is replaced.
     """
-    result = result.copy(deep=False)
+    result = given.copy(deep=False)
     for name, labels in result.coords.variables.items():
         labels.attrs = _known_attrs(name, labels, dims) | labels.attrs
         if labels.dtype.kind == "f" and (name in result.dims or not _may_hold_nan(labels)):
@@ -67,7 +66,7 @@ def conforming(result: Result, dims: Dims | None = None) -> Result:
             # xarray would list the projection among the coordinates, where CF does not allow it.
             own = set(array.coords) - set(array.dims) - set(_mapping_names(pointer))
             array.variable.encoding["coordinates"] = " ".join(sorted(map(str, own))) or None
-    return result
+    return cast(Same, result)
 
 
 def _mapping_names(pointer: object) -> list[str]:
@@ -88,15 +87,15 @@ def _may_hold_nan(labels: xr.Variable) -> bool:
     return bool(labels.chunks) or bool(labels.isnull().any())
 
 
-def _known_attrs(name: Hashable, labels: xr.Variable, dims: Dims | None) -> dict[Hashable, Any]:
+def _known_attrs(name: Hashable, labels: xr.Variable, dims: Dims | None) -> dict[Any, Any]:
     """Give the attributes that a coordinate can be seen to have."""
     kind, is_own = labels.dtype.kind, labels.dims == (name,) and labels.size > 0
     if is_own and (kind == "M" or isinstance(labels.values[0], cftime.datetime)):
         is_time = dims is None or name == dims.time
-        return dict(DATES.items()) if is_time else {"long_name": str(name)}
+        return {**DATES} if is_time else {"long_name": str(name)}
     if name in DEGREES and kind in "iuf" and "units" not in labels.attrs and not labels.chunks:
         attrs, limit = DEGREES[str(name)]
-        return dict(attrs.items()) if abs(labels).max() <= limit else {}
+        return {**attrs} if abs(labels).max() <= limit else {}
     if dims is None or set(labels.attrs) - {"units"}:
         return {}
     # CF keeps the standard name "time" for a count from a date, which a year's number is not.

@@ -9,7 +9,8 @@ import xarray as xr
 from xhdfts._errors import InputError, option
 from xhdfts._labels.arguments import is_number
 from xhdfts._labels.messages import unknown
-from xhdfts._mortality.arranging import Data, require_name
+from xhdfts._labels.variables import Data
+from xhdfts._mortality.arranging import require_name
 from xhdfts._mortality.life.tables import Lives, present_value
 from xhdfts._numerics.life.annuities import Payments
 

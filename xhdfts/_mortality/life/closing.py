@@ -8,16 +8,10 @@ import xarray as xr
 
 from xhdfts._errors import InputError, either
 from xhdfts._labels.arguments import is_number
-from xhdfts._mortality.arranging import (
-    Data,
-    ages_in_years,
-    arranged,
-    finished,
-    like_input,
-    named_dim,
-    whole_along,
-    with_open_age,
-)
+from xhdfts._labels.netcdf.conventions import conforming
+from xhdfts._labels.variables import Data, named_dim
+from xhdfts._mortality.arranging import ages_in_years, arranged, whole_along
+from xhdfts._mortality.attributes import like_input, with_open_age
 from xhdfts._mortality.guards import guarded
 from xhdfts._mortality.inputs import checked_count
 from xhdfts._mortality.life.rates import death_rates, possible_rates, require_whole_ages
@@ -59,7 +53,7 @@ def extend_ages(data: Data, oldest: float, variable: Hashable | None, age: Hasha
     result = with_open_age(like_input(data, closed), oldest)
     if result.attrs.get("variable") in ("qx", "px"):
         result.attrs["variable"] = "rate"
-    return finished(result)
+    return conforming(result)
 
 
 def _require_old_ages(ages: FloatArray, oldest: float) -> None:

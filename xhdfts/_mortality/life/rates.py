@@ -12,7 +12,9 @@ from xhdfts._errors import InputError, Words, either, option, warn
 from xhdfts._io import read_sex
 from xhdfts._labels.axes.ages import lower_bound
 from xhdfts._labels.messages import unknown
-from xhdfts._mortality.arranging import Data, ages_in_years, arranged, ends_open, whole_along
+from xhdfts._labels.variables import Data
+from xhdfts._mortality.arranging import ages_in_years, arranged, whole_along
+from xhdfts._mortality.attributes import ends_open
 from xhdfts._mortality.guards import TINY, Rule, guarded
 from xhdfts._mortality.inputs import PROBABILITY_RULES, RATE_RULES, gaps, rates_or_counts
 from xhdfts._mortality.units import PER_YEAR, mortality_kind, per_person, scale_of

@@ -12,15 +12,9 @@ from xhdfts._errors import InputError, option
 from xhdfts._labels.arguments import flag
 from xhdfts._labels.messages import unknown
 from xhdfts._labels.netcdf.conventions import conforming
-from xhdfts._mortality.arranging import (
-    Data,
-    ages_in_years,
-    calendar_years,
-    carried,
-    find_ages,
-    named_dim,
-    require_name,
-)
+from xhdfts._labels.variables import Data, named_dim
+from xhdfts._mortality.arranging import ages_in_years, calendar_years, find_ages, require_name
+from xhdfts._mortality.attributes import carried
 from xhdfts._mortality.life.cohorts import (
     Diagonals,
     find_years,

@@ -5,8 +5,7 @@ from collections.abc import Hashable
 import xarray as xr
 
 from xhdfts._labels.netcdf.saving import saveable
-from xhdfts._labels.variables import pick_variable
-from xhdfts._mortality.arranging import named_dim, real_numbers
+from xhdfts._labels.variables import named_dim, pick_variable, real_numbers
 from xhdfts._plot.text import name_of
 from xhdfts._series.fitting import folded_dims
 

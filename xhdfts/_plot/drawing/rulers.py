@@ -10,6 +10,7 @@ from matplotlib import dates, ticker
 from matplotlib.axis import Axis
 
 from xhdfts._labels.axes.ages import age_positions
+from xhdfts._labels.variables import sorted_along
 from xhdfts._plot.text import AS_TYPED, axis_label, labels_along
 from xhdfts._types import FloatArray
 
@@ -60,8 +61,7 @@ class Ruler:
 
 def in_order(data: xr.Dataset, dim: Hashable) -> xr.Dataset:
     """Sort a dimension by its positions."""
-    order = np.argsort(_positions(data[dim]), kind="stable")
-    return data if (np.diff(order) == 1).all() else data.isel({dim: order})
+    return sorted_along(data, dim, _positions(data[dim]))
 
 
 def list_labels(axis: Axis, data: xr.Dataset, dim: Hashable, most: int) -> None:

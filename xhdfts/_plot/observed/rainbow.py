@@ -10,9 +10,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 
+from xhdfts._labels.fields import KIND
 from xhdfts._labels.netcdf.files import require_whole_files
-from xhdfts._model.attributes import KIND
-from xhdfts._mortality.inputs import COUNTS, has_counts, observed_rates
+from xhdfts._mortality.inputs import has_counts, observed_rates
+from xhdfts._mortality.units import COUNTS
 from xhdfts._plot.choosing.arrays import VALUES, time_and_age, values_of
 from xhdfts._plot.choosing.results import Result
 from xhdfts._plot.choosing.subjects import Subject, choose

@@ -8,10 +8,11 @@ from typing import Any
 import xarray as xr
 
 from xhdfts._accessor.base import Verbs
+from xhdfts._labels.arguments import RECOVERY
 from xhdfts._types import ForecasterName, Kernel
 
 
-class DataVerbs(Verbs):
+class FitVerbs(Verbs):
     """Fitting."""
 
     def fit(
@@ -25,7 +26,7 @@ class DataVerbs(Verbs):
         transform: str | None = None,
         missing: str = "raise",
         exclude: Any = None,
-        recovery: float = 0.5,
+        recovery: float = RECOVERY,
         season: int | None = None,
         tie: str | None = "sex",
         n_components: int | None = None,

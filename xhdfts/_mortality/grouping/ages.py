@@ -8,25 +8,19 @@ import numpy as np
 import xarray as xr
 
 from xhdfts._errors import InputError, either
-from xhdfts._mortality.arranging import (
-    Data,
-    ages_in_years,
-    arranged,
-    find_ages,
-    finished,
-    named_dim,
-    whole_along,
-    with_open_age,
-)
-from xhdfts._mortality.guards import guarded
-from xhdfts._mortality.inputs import ZERO_EXPOSURE, checked_count, pick_rates
-from xhdfts._mortality.summing import (
+from xhdfts._labels.netcdf.conventions import conforming
+from xhdfts._labels.variables import Data, named_dim
+from xhdfts._mortality.arranging import ages_in_years, arranged, find_ages, whole_along
+from xhdfts._mortality.attributes import with_open_age
+from xhdfts._mortality.grouping.variables import (
     RATE_NAMES,
     Columns,
     events_behind,
     sort_variables,
     without_others,
 )
+from xhdfts._mortality.guards import guarded
+from xhdfts._mortality.inputs import ZERO_EXPOSURE, checked_count, pick_rates
 from xhdfts._mortality.units import COUNTS, mortality_kind, scale_of
 from xhdfts._types import FloatArray, IntArray
 
@@ -106,7 +100,7 @@ def collapse_ages(data: Data, edges: float | Sequence[float], age: Hashable) -> 
         result = groups.reduce(checked_count(data, data.name, age))
         result.attrs = {"long_name": str(data.name or "count"), **data.attrs}
     result = result.assign_coords({age: _labels(data[age], groups)})
-    return finished(with_open_age(result, ages[starts[-1]]))
+    return conforming(with_open_age(result, ages[starts[-1]]))
 
 
 def _collapse_dataset(data: xr.Dataset, groups: _Groups) -> xr.Dataset:

@@ -11,7 +11,8 @@ from xhdfts._errors import InputError, Words, either, option
 from xhdfts._labels.axes.ages import age_positions
 from xhdfts._labels.messages import listing, show
 from xhdfts._labels.netcdf.saving import saveable
-from xhdfts._mortality.arranging import along, in_order, real_numbers
+from xhdfts._labels.variables import real_numbers
+from xhdfts._mortality.arranging import along, in_order
 from xhdfts._mortality.guards import Rule, guarded
 from xhdfts._types import FloatArray, IntArray
 

@@ -11,12 +11,14 @@ import xarray as xr
 from xhdfts._errors import InputError, either, option
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import listing, show, unknown
-from xhdfts._labels.variables import require_dims
-from xhdfts._mortality.arranging import Data, finished, like_input, named_dim, plain
+from xhdfts._labels.netcdf.conventions import conforming
+from xhdfts._labels.variables import Data, named_dim, require_dims
+from xhdfts._mortality.arranging import plain
+from xhdfts._mortality.attributes import like_input
+from xhdfts._mortality.grouping.variables import COUNT_NAMES, sort_variables, without_others
+from xhdfts._mortality.grouping.weights import warn_if_unweighed, weights_on
 from xhdfts._mortality.guards import guarded
 from xhdfts._mortality.inputs import COUNT_RULES, RATE_RULES, observed_rates, pick_rates
-from xhdfts._mortality.summing import COUNT_NAMES, sort_variables, without_others
-from xhdfts._mortality.weights import warn_if_unweighed, weights_on
 from xhdfts._types import IntArray
 
 By = Hashable | xr.DataArray | Mapping[Any, Any] | None
@@ -140,7 +142,7 @@ def aggregate(
     else:
         rates = pick_rates(data, variable, members[0], limits=False)
         result = like_input(data, xr.DataArray(mean(rates), groups.coords(rates), name=rates.name))
-    return finished(_with_population(result, groups))
+    return conforming(_with_population(result, groups))
 
 
 def _population_dims(data: Data, population: Hashable | Sequence[Hashable]) -> list[Hashable]:

@@ -1,0 +1,1 @@
+"""Putting ages, or populations, together."""
