@@ -9,7 +9,7 @@ from xhdfts._derived.quantity import Quantity
 from xhdfts._errors import InputError, either, option
 from xhdfts._intervals import make_intervals
 from xhdfts._intervals.base import Intervals
-from xhdfts._labels.arguments import N_SAMPLES, Levels, percentages, whole_number
+from xhdfts._labels.arguments import N_SAMPLES, RECOVERY, Levels, percentages, whole_number
 from xhdfts._labels.curves import MIN_TIMES
 from xhdfts._labels.messages import listing, unknown
 from xhdfts._methods import METHODS
@@ -24,7 +24,7 @@ from xhdfts._model.options import (
     refuse_unknown,
     tie_option,
 )
-from xhdfts._model.starts import RECOVERY, checked_recovery, is_from_observed
+from xhdfts._model.starts import checked_recovery, is_from_observed
 from xhdfts._panel.panel import Window
 from xhdfts._preparing.prepared import Treatment
 from xhdfts._preparing.source import Source, is_skipping

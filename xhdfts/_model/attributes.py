@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from xhdfts._labels.fields import KIND
 from xhdfts._labels.netcdf.saving import plain_attrs
 from xhdfts._methods import METHODS
 from xhdfts._methods.base import Method
@@ -15,7 +16,6 @@ from xhdfts._types import FloatArray
 from xhdfts._version import __version__
 
 FORMAT_VERSION = 2
-KIND = "xhdfts_result"
 # In a file of format 1, attributes of these names are the user's own.
 SINCE_FORMAT_2 = (
     *("season", "tie", "missing", "exclude", "recovery", "from_counts", "lone_population"),

@@ -19,7 +19,6 @@ from xhdfts._panel import cleaning
 from xhdfts._panel.panel import Panel, Window
 from xhdfts._types import Arrays, BoolArray, FloatArray, IntArray
 
-RECOVERY = 0.5
 EXCESS = Field(("population", "age"), "excess left from the last excluded curve", has_units=True)
 
 
