@@ -87,3 +87,17 @@ def test_a_models_pictures_mark_what_was_left_out(gappy):
     drawn = lines(gappy.hdfts.plot.factors(sex="male", component=1))
     assert_allclose(drawn["excluded"][0], [2010, 2011])
     assert "skipped" not in drawn
+
+
+@pytest.mark.parametrize("forecast", [False, True])
+def test_dates_with_a_zone_are_drawn_and_selected_by_the_local_clock(forecast):
+    time = pd.date_range("2024-10-01", periods=24 * 12, freq="h", tz="Asia/Tokyo")
+    data = xr.DataArray(time.hour.to_numpy() + np.sin(np.arange(time.size)) / 100, {"time": time})
+    if forecast:
+        model = data.hdfts.fold("day").hdfts.fit(method="mean")
+        data = model.hdfts.forecast(1, level=None, history=True).hdfts.unfold()
+    ax = data.hdfts.plot(time=slice("2024-10-05 03:00", "2024-10-05 21:00"))
+    hours, values = ax.lines[0].get_data()
+    assert_allclose(values, np.arange(3, 22), atol=0.02)
+    noon = np.flatnonzero(np.isclose(ax.get_xticks(), hours[9], rtol=0, atol=1e-6)).item()
+    assert (ticks(ax.xaxis)[noon], ax.get_xlabel()) == ("12:00", "time (Asia/Tokyo)")

@@ -13,6 +13,12 @@ import xarray as xr
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
+def zoned(coord: xr.DataArray) -> pd.DatetimeIndex | None:
+    """Give labels that have a time zone, which ``.values`` would turn into UTC."""
+    index = coord.to_index() if coord.ndim == 1 and coord.dtype.kind in "MO" else None
+    return index if isinstance(index, pd.DatetimeIndex) and index.tz is not None else None
+
+
 def spelt(label: object) -> str:
     """Write one label briefly."""
     if isinstance(label, np.datetime64):
@@ -46,7 +52,8 @@ def identifiers(data: xr.Dataset | xr.DataArray, dim: Hashable) -> list[Hashable
 
 def labels_along(data: xr.Dataset | xr.DataArray, dim: Hashable) -> list[str]:
     """Spell every label of a dimension."""
-    columns = [data[name].values for name in identifiers(data, dim)]
+    coords = [data[name] for name in identifiers(data, dim)]
+    columns = [x.values if (dates := zoned(x)) is None else dates for x in coords]
     sign = "%" if data[dim].attrs.get("units") == "percent" else ""
     return [", ".join(map(spelt, row)) + sign for row in zip(*columns, strict=True)]
 

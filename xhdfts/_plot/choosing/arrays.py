@@ -6,7 +6,7 @@ import xarray as xr
 
 from xhdfts._labels.netcdf.saving import saveable
 from xhdfts._labels.variables import named_dim, pick_variable, real_numbers
-from xhdfts._plot.text import name_of
+from xhdfts._plot.text import name_of, zoned
 from xhdfts._series.fitting import folded_dims
 
 VALUES = "xhdfts values"
@@ -28,5 +28,8 @@ def values_of(
     if time in source.coords and not source[time].ndim:
         source = source.expand_dims([time])
     array = pick_variable(source, name, roles)
-    array = real_numbers(saveable(array)).assign_attrs(long_name=name_of(array))
+    # A file cannot hold a time zone, but an axis can.
+    local = {} if zoned(array[time]) is None else {time: array[time].variable}
+    array = real_numbers(saveable(array.drop_vars(local))).assign_attrs(long_name=name_of(array))
+    array = array.assign_coords(local)
     return array.to_dataset(name=VALUES)

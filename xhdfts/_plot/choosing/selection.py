@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from xhdfts._labels.messages import listing, show, unknown
-from xhdfts._plot.text import spelt
+from xhdfts._plot.text import spelt, zoned
 from xhdfts._types import IntArray
 
 MOST_LISTED = 12
@@ -53,7 +53,8 @@ def first_with_data(array: xr.Variable, dims: Sequence[Hashable]) -> dict[Hashab
 
 
 def _positions(coord: xr.DataArray, label: Any) -> IntArray:
-    index = xr.DataArray(np.arange(coord.size), {"label": coord.values}, "label")
+    held = coord.values if (dates := zoned(coord)) is None else dates.rename("label")
+    index = xr.DataArray(np.arange(coord.size), {"label": held}, "label")
     if isinstance(label, xr.DataArray):
         label = label.values[()]
     labels = list(label) if pd.api.types.is_list_like(label) else [label]

@@ -21,7 +21,7 @@ Drawn = Axes | NDArray[Any]
 # Draws one panel, and gives the artists that its legend names.
 Draw = Callable[[Axes, xr.Dataset], Sequence[Artist]]
 # Sizes of a panel, in inches.
-ALONE, AMONG_OTHERS = (7.0, 4.4), (3.5, 2.8)
+ALONE, OF_TWO, AMONG_OTHERS = (7.0, 4.4), (4.5, 3.6), (3.5, 2.8)
 NARROW = 4.5
 
 
@@ -79,7 +79,7 @@ class Picture:
         import matplotlib.pyplot as plt
 
         rows, columns = shown.view.grid(shown.data.sizes)
-        width, height = ALONE if rows * columns == 1 else AMONG_OTHERS
+        width, height = {(1, 1): ALONE, (1, 2): OF_TWO}.get((rows, columns), AMONG_OTHERS)
         width, height = max(width, self.panel_width), max(height, self.panel_height)
         size = max(ALONE[0], columns * width), max(3.0, rows * height) + 0.6
         figure = plt.figure(figsize=size, layout="constrained")

@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 
 from xhdfts._labels.axes.ages import age_positions
 from xhdfts._labels.variables import sorted_along
-from xhdfts._plot.text import AS_TYPED, axis_label, labels_along
+from xhdfts._plot.text import AS_TYPED, axis_label, labels_along, zoned
 from xhdfts._types import FloatArray
 
 # About this many characters of tick labels fit along a narrow panel.
@@ -35,12 +35,13 @@ class Ruler:
     def mark(self, axis: Axis) -> None:
         """Put the name and the ticks on an axis."""
         coord = self._data[self._dim]
-        axis.set_label_text(axis_label(coord), **AS_TYPED)
+        zone = getattr(zoned(coord), "tz", None)
+        axis.set_label_text(axis_label(coord) + f" ({zone})" * bool(zone), **AS_TYPED)
         in_years = _is_cftime(coord) and np.ptp(self.positions) >= 4
-        if coord.size > 1 and coord.dtype.kind == "M":
-            locator = dates.AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+        if coord.size > 1 and (zone or coord.dtype.kind == "M"):
+            locator = dates.AutoDateLocator(zone, minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
             axis.set_major_locator(locator)
-            axis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+            axis.set_major_formatter(dates.ConciseDateFormatter(locator, zone))  # type: ignore[no-untyped-call]
         elif coord.size > 1 and (coord.dtype.kind in "iuf" or in_years):
             whole = in_years or bool((self.positions % 1 == 0).all())
             axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
@@ -72,12 +73,13 @@ def list_labels(axis: Axis, data: xr.Dataset, dim: Hashable, most: int) -> None:
 
 
 def _is_cftime(coord: xr.DataArray) -> bool:
-    return isinstance(coord.values[0], cftime.datetime)
+    return coord.dtype.kind == "O" and isinstance(coord.values[0], cftime.datetime)
 
 
 def _positions(coord: xr.DataArray) -> FloatArray:
-    if coord.dtype.kind == "M":
-        return np.asarray(dates.date2num(coord.values), np.float64)  # type: ignore[no-untyped-call]
+    if (local := zoned(coord)) is not None or coord.dtype.kind == "M":
+        instants = coord.values if local is None else local.tz_convert(None).to_numpy()
+        return np.asarray(dates.date2num(instants), np.float64)  # type: ignore[no-untyped-call]
     if _is_cftime(coord):
         return np.array([_decimal_year(date) for date in coord.values])
     try:
