@@ -158,3 +158,11 @@ def test_ages_cut_short_of_the_open_group_warn(counts, verb):
     with pytest.warns(UserWarning, match=r"stop at 60.*collapse_ages\(60\)") as caught:
         getattr(counts.sel(age=slice(60)).hdfts, verb)()
     assert caught[0].filename == __file__
+
+
+def test_a_model_is_told_to_forecast_first(counts):
+    model = counts.hdfts.fit(method="drift")
+    with pytest.raises(ValueError, match=r"This is a model.*forecast.*'observed'"):
+        model.hdfts.life_expectancy()
+    expected = counts.hdfts.smooth_mortality().hdfts.life_expectancy()
+    np.testing.assert_allclose(model.hdfts.life_expectancy("observed"), expected)

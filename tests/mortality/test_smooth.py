@@ -166,3 +166,9 @@ def test_clean_panels_give_no_warning(shared):
     stations = xr.load_dataset(shared / "data" / "uk_temperature.nc")
     for data in (stations, stations.chunk(population=1)):
         assert data.hdfts.smooth(age="month")["temperature"].notnull().all()
+
+
+def test_folded_curves_are_smoothed_along_their_places():
+    time = np.arange("2024-01-01", "2024-01-04", dtype="M8[h]").astype("M8[s]")
+    days = xr.DataArray(np.random.default_rng(0).random(72), {"time": time}).hdfts.fold("day")
+    xr.testing.assert_identical(days.hdfts.smooth(), days.hdfts.smooth(age="hour"))

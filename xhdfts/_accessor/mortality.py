@@ -109,7 +109,7 @@ class MortalityVerbs(LifeVerbs):
         variable : str, optional
             Needed when several variables have the dimension ``age``.
         age : str
-            The name of the dimension along which the curves run.
+            The name of the dimension along which the curves run. Folded curves know their own.
         transform : {None, "log"}
             ``"log"`` is for data that cannot be negative, such as rainfall or fertility. It takes
             zeros, keeps each curve's total, and stays above zero unless a curve is all zeros.

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from xhdfts._errors import InputError, Words, either, option
 from xhdfts._labels.axes.ages import lower_bound
+from xhdfts._labels.fields import KIND
 from xhdfts._labels.netcdf.files import require_whole_files
 from xhdfts._labels.variables import pick_variable, real_numbers
 from xhdfts._mortality.arranging import plain
@@ -134,6 +135,11 @@ def pick_rates(
 ) -> xr.DataArray:
     """Take the named variable, or else the first of ``_USUAL``, or the only one with ages."""
     if variable is None and isinstance(data, xr.Dataset):
+        if data.attrs.get(KIND) == "model":
+            raise InputError(
+                "This is a model, and the verb takes rates.",
+                "Call it on the model's forecast, or on its variable 'observed'.",
+            )
         variable = next((name for name in _USUAL if name in data.data_vars), None)
     rates = real_numbers(pick_variable(data, variable, {"age": [age]}))
     if rates.name in ("lower", "upper") and not limits:

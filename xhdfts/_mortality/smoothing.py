@@ -36,6 +36,7 @@ from xhdfts._numerics.smoothing.graduation import (
     rates_from_counts,
     rates_from_rates,
 )
+from xhdfts._series.grid import find_place
 from xhdfts._types import FloatArray
 
 _SMOOTHED = {
@@ -72,7 +73,8 @@ def smooth(data: Data, variable: Hashable | None, age: Hashable, transform: str 
     """Smooth one variable along ``age``, each curve on its own."""
     if transform not in (None, "log"):
         raise InputError(unknown("transform", transform, [None, "log"]))
-    age = named_dim(data, "age", age)
+    if age == "age" and age not in data.dims:
+        age = find_place(data) or named_dim(data, "age", age)
     data = arranged(data, age)
     _require_ages(data, age)
     curves = real_numbers(pick_variable(data, variable, {"age": [age]}))
