@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.io.files import noting
+import xhdfts
+from tests.io.files import noting, save
 
 WIDE = "Age,2019,2020\n0,1,2\n1,3,4\n"
 YEARS = "Age,Deaths 2019,Deaths 2020\n0,1,2\n1,3,4\n"
@@ -31,6 +32,22 @@ RELEASED = [
     (long("Deaths,Cohort", ",1990"), {}, ["deaths", "cohort"], "all"),
     (long("Value,Territorio,Tipo dato", ",Nord,decessi"), {}, ["value"], "all"),
     (long("Value,MEASURE,Measure", ",4,Deaths"), {}, ["value"], "all"),
+    (long("q_x"), {}, ["q_x"], "all"),
+    (long("Population number"), {}, ["population_number"], "all"),
+    (long("Value,Measure", ",Population (thousands)"), {}, ["value"], "all"),
+    (long("Deaths,Region,Kommune", ",East,Oslo"), {}, ["deaths"], "East"),
+    (long("Deaths,Geslacht", ",Mannen"), {}, ["deaths"], "all"),
+    (long("Deaths,Genre", ",Males"), {}, ["deaths"], "all"),
+    (long("Deaths,Term", ",20").replace("Age", "x"), {}, ["deaths", "term"], "all"),
+    ("Year,Age,,Deaths\n2019,0,a,1\n2020,0,a,2\n2019,1,a,3\n2020,1,a,4\n", {}, ["deaths"], "all"),
+    ("Age,Timestamp,2019,2020\n0,2024-03-01,1,2\n1,2024-03-01,3,4\n", {}, ["value"], "all"),
+    ("Year,Births,\n,0,1\n2019,1,3\n2020,2,4\n", {}, ["births"], "all"),
+    (
+        "Year,Country,Deaths,,Exposure,\n,,0,1,0,1\n2019,Chad,1,3,9,9\n2020,Chad,2,4,9,9\n",
+        {},
+        ["deaths", "exposure"],
+        "Chad",
+    ),
 ]
 
 
@@ -50,3 +67,35 @@ def test_what_names_nothing_is_kept(read):
 
 def test_words_before_years_name_what_is_asked_for(read):
     assert list(read(BOTH, values=["Deaths", "Population"])) == ["deaths", "exposure"]
+
+
+@pytest.mark.parametrize(
+    ("head", "variable"),
+    [
+        (",Deaths,,,\n,Males,,Females,\nAge,2019,2020,2019,2020", "value"),
+        (",Males,Males,Females,Females\nAge,Cases_2019,Cases_2020,Cases_2019,Cases_2020", "cases"),
+    ],
+)
+def test_tiers_with_sexes(read, head, variable):
+    ds = read(f"{head}\n0,1,2,3,4\n1,5,6,7,8\n")
+    assert list(ds) == [variable]
+    assert ds[variable].sel(sex="female").values.tolist() == [[[3, 7], [4, 8]]]
+
+
+def test_one_sex_over_the_numbers_is_a_dimension(read):
+    assert read(f"Sex,Males,\n{WIDE}")["sex"].values.tolist() == ["male"]
+
+
+def test_remarks_and_empty_columns_keep_their_names(read):
+    assert read(long("Deaths,Timestamp", ",2024-03-01")).attrs == {"timestamp": "2024-03-01"}
+    ds = read("Year,Age,Observation Value,OBS_VALUE\n2019,0,,7\n")
+    assert ds["obs_value"].item() == 7
+
+
+@pytest.mark.parametrize("title", ["Summary", "2020"])
+def test_a_whole_table_outranks_a_sheet_of_one_year(tmp_path, title):
+    table = [["Age", 2019, 2020], [0, 1, 2], [1, 3, 4]]
+    summary = [["Deaths in 2020"], ["Age", "Deaths"], ["0-14", 5], ["15+", 6]]
+    path = save(tmp_path / "book.xlsx", **{title: summary, "2019": table})
+    ds, _ = noting(xhdfts.read_table, path)
+    assert ds["value"].sel(population="all").values.tolist() == [[1, 3], [2, 4]]

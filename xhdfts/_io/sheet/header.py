@@ -72,6 +72,22 @@ def likeliest_header(rows: Sequence[Row], options: Options) -> Header:
     return header_at(rows, [next(named, full - bool(is_short))], options)
 
 
+def names_an_axis(rows: Sequence[Row], header: Header) -> bool:
+    """Tell whether a heading, just as it is written, is a name for years or ages."""
+    return any(names.role_of(cell) in _AXES for i in header.rows for cell in rows[i])
+
+
+def stands_alone(rows: Sequence[Row], options: Options) -> bool:
+    """Tell whether a table names an axis, and takes neither years nor ages from its titles."""
+    header = find_header(rows, options)
+    if header is None or not (names_an_axis(rows, header) or _AXES & options.roles.keys()):
+        return False
+    named = _named_columns([column.name for column in header.columns], options)
+    parts = {str(i): column.parts for i, column in enumerate(header.columns[header.stub :])}
+    read = read_headings(parts, {"sex", *(_AXES - named.keys())}).values()
+    return all(role in named or any(getattr(x, role) for x in read) for role in _AXES)
+
+
 def header_at(
     rows: Sequence[Row], block: list[int], options: Options, *, exact: bool = False
 ) -> Header:
@@ -143,7 +159,8 @@ def _is_complete(rows: Sequence[Row], header: Header, options: Options, known: s
     for role, choices in named.items():
         if numbered := [i for i in choices if any(_has_digit(row, i) for row in below)]:
             columns[role] = numbered[0]
-    if (named.keys() | (_AXES & options.roles.keys())) - columns.keys():
+    usual = {role for role in named if any(names.is_usual(headings[i], role) for i in named[role])}
+    if (usual | (_AXES & options.roles.keys())) - columns.keys():
         return False
     if _has_better(rows, header) or all(not x or names.is_descriptive(x) for x in headings):
         return False

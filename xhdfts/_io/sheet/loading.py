@@ -15,7 +15,7 @@ from xhdfts._io.files.workbook import worksheet_cells, worksheets
 from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, RefusalError, counted, some
 from xhdfts._io.sheet.captions import captions
-from xhdfts._io.sheet.header import find_header
+from xhdfts._io.sheet.header import find_header, stands_alone
 from xhdfts._io.sheet.sheet import Sheet, make_sheet
 from xhdfts._io.spelling.headings import Heading, read_headings
 from xhdfts._io.spelling.labels import read_sex
@@ -79,8 +79,9 @@ def _parts(sheets: Mapping[str, Any], name: str, options: Options, notes: Notes)
     filled = [title for title, start in starts.items() if (start.grid != "").any()]
     chosen = list(tables) or filled or list(starts)[:1]
     if len(chosen) != 1:
-        chosen = _of_one_table(tables, titles)
-        if len(chosen) < 2:
+        whole = [title for title in tables if stands_alone(_rows(starts[title]), options)]
+        chosen = whole if len(whole) == 1 else _of_one_table(tables, titles)
+        if not chosen:
             choices = list(tables) or filled
             raise RefusalError(
                 f"{name} has several sheets that could be meant: {some(choices, 30)}.",
@@ -104,13 +105,17 @@ def _parts(sheets: Mapping[str, Any], name: str, options: Options, notes: Notes)
     return parts
 
 
+def _rows(cells: Cells) -> list[list[str]]:
+    return [row for row in cells.grid.tolist() if any(row)]
+
+
 def _in_title(title: Heading) -> dict[str, str]:
     return {role: label for role, label in (("sex", title.sex), ("time", title.time)) if label}
 
 
 def _labels(start: Cells, title: Heading, options: Options) -> dict[str, str] | None:
     """Give the labels that hold for all of a sheet's table, or ``None`` if it has no table."""
-    rows = [row for row in start.grid.tolist() if any(row)]
+    rows = _rows(start)
     header = find_header(rows, options, list(_in_title(title)))
     if header is None:
         return None
@@ -127,4 +132,4 @@ def _of_one_table(tables: Mapping[str, dict[str, str]], titles: Mapping[str, Hea
     roles = {frozenset(labels) for labels in labelled.values()}
     subjects = {titles[title].quantity for title in labelled if _in_title(titles[title])}
     are_parts = len(keys) == len(labelled) and len(roles) == 1 and len(subjects) <= 1
-    return list(labelled) if are_parts else []
+    return list(labelled) if are_parts and len(labelled) > 1 else []

@@ -12,10 +12,11 @@ from xhdfts._io.files.cells import HEADER_ROWS, Cells, Texts
 from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, fault, quoted, some
 from xhdfts._io.sheet.captions import captions, year_in_titles
-from xhdfts._io.sheet.header import find_header, header_at, likeliest_header
+from xhdfts._io.sheet.header import find_header, header_at, likeliest_header, names_an_axis
 from xhdfts._io.sheet.sections import foot_start, section_labels
 from xhdfts._io.sheet.tiers import Column, Header, Row
 from xhdfts._io.spelling import names
+from xhdfts._io.spelling.labels import read_sex
 from xhdfts._io.spelling.text import without_numbers, words
 from xhdfts._io.spelling.times import is_calendar
 from xhdfts._labels.messages import unknown
@@ -28,7 +29,8 @@ class Sheet:
 
     ``columns`` are those that the file has; the body may have more, made of the labels of sections
     or of ``captions``. ``counts`` has the ``width`` of each line and how many cells are ``filled``.
-    ``names_an_axis`` if a heading, just as it is written, is a name for years or ages.
+    ``names_an_axis`` if a heading, just as it is written, is a name for years or ages, and
+    ``headed_by_sex`` if the one sex of the captions stands over the numbers, as a heading does.
     """
 
     name: str
@@ -45,6 +47,7 @@ class Sheet:
     title_year: str | None = None
     guessed_encoding: str | None = None
     names_an_axis: bool = False
+    headed_by_sex: bool = False
 
     @property
     def unnamed(self) -> list[str]:
@@ -147,9 +150,8 @@ def make_sheet(cells: Cells, name: str, options: Options, title: Mapping[str, st
         titles=_lines(titles),
         foot=_lines(foot.tolist()),
         title_year=year,
-        names_an_axis=any(
-            names.role_of(cell) in ("time", "age") for i in header.rows for cell in start[i]
-        ),
+        names_an_axis=names_an_axis(start, header),
+        headed_by_sex=_is_headed_by_sex(start, header),
     )
 
 
@@ -167,6 +169,17 @@ def _header(
             "Give " + option("header") + " the number of the header's line, counted from 1.",
         )
     return header_at(rows, sorted({i for i in block if i is not None}), options, exact=True)
+
+
+def _is_headed_by_sex(rows: list[Row], header: Header) -> bool:
+    near = [i for i in range(max(header.rows[0] - 1, 0), header.last + 1) if i not in header.rows]
+    cells = (
+        pair for i in near for pair in [*zip(rows[i], header.columns, strict=False)][header.stub :]
+    )
+    return any(
+        read_sex(x) in ("female", "male") and not names.is_descriptive(below.name)
+        for x, below in cells
+    )
 
 
 def _take(grid: Texts, rows: IntArray) -> Texts:

@@ -97,18 +97,21 @@ def join_tiers(
     above = [] if exact else _rows_above(rows, block[0], stub)
     tiers = [_Tier(i, [*rows[i], *[""] * (width - len(rows[i]))], stub) for i in (*above, *block)]
     lower = tiers[len(above) :]
-    main = max(lower, key=lambda tier: sum(map(bool, tier.row[stub:])))
-    kept = _needed(tiers, main, roles)
-    places = [t for t in kept if _names_places(t, kept, roles) or _is_under_places(rows, t)]
+    # The stub of this row names columns, not the row, so what follows it are not places.
+    named = _heading_labels(tiers)
+    main = max(lower, key=lambda tier: (sum(map(bool, tier.row[stub:])), tier is named))
+    kept = _needed(tiers, main, roles, named)
+    places = [t for t in kept if t is not named and _names_places(t, kept, roles)]
+    places = [t for t in kept if t in places or _is_under_places(rows, t)]
     spans = dict(zip((tier.position for tier in kept), _spanned(kept), strict=True))
     unused = [t for t in tiers if t not in kept and (t in lower or len(t.cells) > 1)]
     remarks = [t.row if t in lower else _spanned([t])[0] for t in unused]
-    naming = [t for t in tiers if t in lower or (t in kept and t.is_keyed)]
+    naming = [t for t in tiers if t in lower or t is named or (t in kept and t.is_keyed)]
     columns = []
     for i in range(width):
         said = tuple(row[i] for row in remarks if row[i])
         if i < stub or names.is_descriptive(main.row[i]):
-            columns.append(Column(_label_name(rows, naming, main, i), remarks=said))
+            columns.append(Column(_label_name(rows, naming, main, named, i), remarks=said))
         elif any(tier.row[i] for tier in kept):
             place = ", ".join(filter(None, (spans[tier.position][i] for tier in places)))
             parts = (spans[tier.position][i] for tier in kept if tier not in places)
@@ -129,11 +132,24 @@ def _rows_above(rows: Sequence[Row], first: int, stub: int) -> list[int]:
     return above
 
 
-def _needed(tiers: list[_Tier], main: _Tier, roles: Collection[str]) -> list[_Tier]:
+def _heading_labels(tiers: list[_Tier]) -> _Tier | None:
+    """Find the row whose stub names the years or ages, with nothing below it in the stub."""
+    for tier in reversed(tiers):
+        stub = list(filter(None, tier.row[: tier.stub]))
+        if any(names.is_usual(cell, role) for cell in stub for role in ("time", "age")):
+            return tier
+        if stub:
+            break
+    return None
+
+
+def _needed(
+    tiers: list[_Tier], main: _Tier, roles: Collection[str], named: _Tier | None
+) -> list[_Tier]:
     """Keep the tiers that add a label or a known quantity, and any that tell columns apart."""
-    kept = [main]
+    kept = [tier for tier in tiers if tier is main or (tier is named and tier.cells)]
     others = sorted(set(range(len(tiers))), key=lambda i: abs(tiers[i].position - main.position))
-    nearest = [tiers[i] for i in others if tiers[i] is not main and tiers[i].cells]
+    nearest = [tiers[i] for i in others if tiers[i] not in kept and tiers[i].cells]
     for tier in nearest:
         if tier.is_keyed and _adds(tier, kept, roles):
             kept = sorted([*kept, tier], key=lambda tier: tier.position)
@@ -151,7 +167,7 @@ def _adds(tier: _Tier, kept: list[_Tier], roles: Collection[str]) -> bool:
     if tier.kind:
         return tier.kind not in {*roles, *(other.kind for other in kept)}
     known = any(names.is_known(cell) for other in kept for cell in other.cells)
-    return not known and all(map(names.is_known, tier.cells))
+    return not known and all(map(names.is_renamed, tier.cells))
 
 
 def _repeats(tiers: list[_Tier]) -> int:
@@ -211,7 +227,9 @@ def _is_unit(cell: str) -> bool:
     return names.is_unit(cell) and not is_aggregate(cell)
 
 
-def _label_name(rows: Sequence[Row], tiers: list[_Tier], main: _Tier, i: int) -> tuple[str, ...]:
+def _label_name(
+    rows: Sequence[Row], tiers: list[_Tier], main: _Tier, named: _Tier | None, i: int
+) -> tuple[str, ...]:
     """Name a column of labels by the lowest cell over it that is not the key of a tier."""
     below = Counter(row[i] for row in rows[tiers[-1].position + 1 :][:60] if i < len(row))
     cells = []
@@ -220,6 +238,8 @@ def _label_name(rows: Sequence[Row], tiers: list[_Tier], main: _Tier, i: int) ->
         role = names.role_of(bare)
         if role and role == tier.kind and tier.key == role:
             is_key = role_by_contents(below) != role
+        elif tier is named:
+            is_key = False
         else:
             is_key = tier.position < main.position and role in ("population", "measure")
             is_key &= (

@@ -8,42 +8,45 @@ from xhdfts._io.spelling.labels import is_aggregate
 from xhdfts._io.spelling.scales import stated_scale, without_scale
 from xhdfts._io.spelling.text import without_footnote, words
 
-# Each role's names, the plainest first; for populations, the smallest areas first.
 _COHORT = (
     r"(birth )?cohort|year of birth|birth year|geburtsjahr(gang)?|generation|"
     r"annee de naissance|ano de nacimiento|anno di nascita|geboortejaar"
 )
 _OTHER_AXIS = r"hour( of (the )?day| ending)?|time of day|maturity|tenor|term"
+# Each role's names, the plainest first; for populations, the smallest areas first. A name marked
+# as rare may as well be a remark, so it takes its role only where the table needs it to.
 _ROLES = {
     "time": (
-        r"years?|yr|jahre?|annees?|anos?|anno|any|jaar|ar|aar|rok|leto|vuosi|aasta|ev|год|年|年次|西暦",
+        r"years?|yr|jahr|annee|ano|anno|jaar|ar|rok|年|年次|西暦",
         r"(calendar|reference|registration|death|data) year|year (of (death|registration|"
         r"occurrence)|name|label)|time|times?( ?period)|periods?|periode|periodo|perioden|zeit|"
         r"ref date|date|dim time|時間軸.*|調査年",
-        r"ref(erence)? (period|date)|(observation|record) date|(seleziona )?periodo|stichtag|datum|"
-        r"fecha|tid|(berichts|kalender|sterbe)jahr|annee (civile|de deces)|"
-        r"mid year|datetime|timestamp|day",
-        _COHORT,
+        r"(?P<rare>jahre|annees|anos|any|aar|leto|vuosi|aasta|ev|год)",
+        r"(?P<rare>ref(erence)? (period|date)|(observation|record) date|seleziona periodo|stichtag|"
+        r"datum|fecha|tid|(berichts|kalender|sterbe)jahr|annee (civile|de deces)|mid year|"
+        r"datetime|timestamp|day)",
+        rf"(?P<rare>{_COHORT})",
     ),
     "age": (
-        r"ages?|alter|edad|edat|eta|idade|leeftijd|alder|aldur|ika|vanus|wiek|vek|starost|varsta|"
-        r"eletkor|возраст|年齢",
+        r"ages?|alter|edad|eta|idade|leeftijd|alder|wiek|年齢",
         r"((single|five|ten|5|10) years? (of )?)?ages? ?(groups?|grp|class|band|range|category|"
         r"interval|name|label|x|(in )?years|(at )?last birthday|at (time of )?death|"
         r"of (the )?(mother|deceased|decedent))?( name| label)?|"
         r"exact age|dim age|altersgruppen?|altersjahre|groupe d ?ages?|grupo de edad|年齢.*",
         r"age (grp |group )?(start|from|lower)|(start|lower) age",
-        r"(groupes?|classes?|tranches?) d ?ages?|grupos? (quinquenal(es)? )?de (edad|idade)|"
+        r"(?P<rare>edat|aldur|ika|vanus|vek|starost|varsta|eletkor|возраст)",
+        r"(?P<rare>(groupes?|classes?|tranches?) d ?ages?|"
+        r"grupos? (quinquenal(es)? )?de (edad|idade)|"
         r"class[ei] di eta|grupo etario|(vollendetes |lebens)alter|altersjahr|altersklassen?|"
         r"leeftijds(groep|klasse)|aldersgrupp(e|er)?|ikaryhma|grupy wieku|"
         r"(mother s|maternal|attained|completed|current|by) ages?( groups?)?|"
         r"(age|alter|edad|eta|leeftijd) (of|at|in|en|de|du|au|der|della|op|bij|exact|revolu|"
-        r"atteint|simple)\b\D*",
-        _OTHER_AXIS,
+        r"atteint|simple)\b\D*)",
+        rf"(?P<rare>{_OTHER_AXIS})",
     ),
     "sex": (
-        r"(dim )?(sex|gender)( name| label)?|sexe|sexo|sesso|geschlecht|geslacht|k(o|ø|jø)nn?|kyn|"
-        r"sukupuoli|sugu|p[lł]ec|pohlavi|spol|пол|性別?|男女別?",
+        r"(dim )?(sex|gender)( name| label)?|sexe|sexo|sesso|geschlecht|kon|性別?|男女別?",
+        r"(?P<rare>geslacht|k(o|ø|jø)nn?|kyn|sukupuoli|sugu|p[lł]ec|pohlavi|spol|пол)",
     ),
     "population": (
         r"population|pop ?name|population name",
@@ -118,10 +121,11 @@ _VARIABLES = {
 
 
 @lru_cache(maxsize=4096)
-def rank(name: str, role: str) -> tuple[bool, int] | None:
+def rank(name: str, role: str) -> tuple[bool, float] | None:
     """Rank a column for a role, lower being better, or give ``None`` if its name does not fit."""
     if name == "x":
-        return (False, len(_ROLES[role])) if role == "age" else None
+        # Below the usual names of ages, and above the rare ones.
+        return (False, 2.5) if role == "age" else None
     if (role == "age" and is_aggregate(name)) or stated_scale(name):
         return None
     stem = _stem(name)
@@ -135,13 +139,20 @@ def rank(name: str, role: str) -> tuple[bool, int] | None:
     return rank(start[1], role)
 
 
+def before_brackets(name: str) -> str:
+    """Cut a name short where a bracket opens."""
+    return re.split(r"[(\[\uff08]", name)[0]
+
+
 def _stem(name: str) -> str:
-    bare = words(re.sub(r"[(\[\uff08].*|:.*", "", without_footnote(name)))
+    bare = words(before_brackets(without_footnote(name)).partition(":")[0])
     return _CODE.sub("", bare) or bare
 
 
 def is_usual(name: str, role: str) -> bool:
     """Tell whether a name is one of a role's, other than those marked as rare."""
+    if name == "x":
+        return role == "age"
     matches = (re.fullmatch(pattern, _stem(name)) for pattern in _ROLES[role])
     return any(match and not match.groupdict().get("rare") for match in matches)
 
@@ -168,6 +179,13 @@ def is_code(name: str) -> bool:
 def is_known(heading: str) -> bool:
     """Tell whether a heading names one of the quantities of mortality."""
     return variable_name(heading) in LONG_NAMES
+
+
+def is_renamed(heading: str) -> bool:
+    """Tell whether a quantity takes its usual name; ``q_x`` and ``Deaths (thousands)`` do not."""
+    if variable_name(heading) in COUNTS:
+        return not (stated_scale(heading) or re.search(r"pop\w* (persons|number)$", words(heading)))
+    return is_known(heading) and not re.fullmatch(r"n?[qpaldLTe][ _]x|nm[ _]x", heading)
 
 
 def is_unit(text: str) -> bool:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from xhdfts._io.spelling.text import without_footnote
 
 YEAR_IN_TEXT = re.compile(
-    r"(?<![\d.,])(?:1[5-9]|2[0-3])\d\d(?: ?(?:[-_/\u2013]|to) ?[12]\d{3}|[-/\u2013]\d\d)?(?!\d)"
+    r"(?<![\d.,])(?:1[5-9]|2[0-3])\d\d(?: ?(?:[-_/\u2013]|to) ?[12]\d{3}|[-/\u2013]\d\d(?![-/]\d))?"
+    r"(?!\d)"
 )
 
 _MONTHS = (

@@ -98,7 +98,10 @@ def _is_redundant(heading: str, column: pd.Series, layout: Layout) -> bool:
         return True
     body = layout.sheet.body
     return any(
-        names.rank(heading, role) and determines(body[name], column)
+        names.rank(heading, role)
+        and determines(body[name], column)
+        # One "Timestamp" for all the years is a remark, and so is the code of the only measure.
+        and ((role != "measure" and names.is_usual(heading, role)) or column.nunique() > 1)
         for role, name in {**layout.labels, "measure": layout.measure}.items()
         if name
     )

@@ -1,6 +1,6 @@
 """The part that each row and column of a sheet plays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -11,7 +11,7 @@ from xhdfts._io.report import Notes, left_out, quoted
 from xhdfts._io.sheet.sheet import Sheet
 from xhdfts._io.sheet.who import with_ages
 from xhdfts._io.spelling import names
-from xhdfts._io.spelling.headings import Heading
+from xhdfts._io.spelling.headings import Heading, read_headings
 from xhdfts._io.spelling.labels import read_sex
 from xhdfts._io.spelling.text import without_numbers
 from xhdfts._io.table import roles, rows
@@ -60,8 +60,14 @@ def find_layout(sheet: Sheet, options: Options, notes: Notes, *, alone: bool = F
     """
     sheet, labels = _find_labels(with_ages(select(sheet, options), notes), options, notes)
     is_plain = alone and _is_plain(sheet, labels, options)
-    remarks = _remarks(sheet, labels) if is_plain else {}
-    sheet = replace(sheet, captions={}) if is_plain else sheet
+    remarks: dict[str, str] = {}
+    if is_plain:
+        if "sex" in labels and not _tells(sheet, labels["sex"], "sex", options):
+            del labels["sex"]
+        kept = {
+            role: x for role, x in sheet.captions.items() if role == "sex" and sheet.headed_by_sex
+        }
+        remarks, sheet = _remarks(sheet, [*labels, *kept]), replace(sheet, captions=kept)
     read = rows.readable(sheet.body, labels)
     is_data = read.all(axis=1) & (
         sheet.counts["filled"].loc[read.index] > 1 if not labels else True
@@ -69,8 +75,8 @@ def find_layout(sheet: Sheet, options: Options, notes: Notes, *, alone: bool = F
     # Without one readable row, the columns are still needed to say what is wrong.
     sample = sheet.with_rows(is_data) if is_data.any() else sheet
     population = roles.population_columns(sample, labels.values(), labels.get("age"), options)
-    if is_plain and "population" not in options.roles:
-        population = [x for x in population if _tells(sample, x, "population")]
+    if is_plain:
+        population = [x for x in population if _tells(sample, x, "population", options)]
     sheet = rows.fill_down(sheet, population)
     taken = [*labels.values(), *population]
     values = value_columns(sample, labels, taken, options, notes)
@@ -84,7 +90,7 @@ def find_layout(sheet: Sheet, options: Options, notes: Notes, *, alone: bool = F
         raise sheet.fault("no row below this header has a year, an age and a number.")
     sheet = sheet.with_body(sheet.body.drop(columns=odd)) if odd else sheet
     measure = _find_measure(sheet, values, taken, options)
-    if is_plain and measure and not _tells(sheet, measure, "measure"):
+    if is_plain and measure and not _tells(sheet, measure, "measure", options):
         measure = None
     return Layout(sheet, labels, population, measure, values, remarks)
 
@@ -98,10 +104,14 @@ def _is_plain(sheet: Sheet, labels: Mapping[str, str], options: Options) -> bool
     axes = {"time", "age"}
     is_named = sheet.names_an_axis or bool(axes & options.roles.keys())
     is_life_table = not {"m(x)", "T(x)"}.isdisjoint(sheet.columns)
-    return is_named and not is_life_table and not (axes - labels.keys()) & sheet.captions.keys()
+    above = (axes - labels.keys()) & sheet.captions.keys()
+    parts = {name: column.parts for name, column in sheet.columns.items() if name not in sheet.stub}
+    across = read_headings(parts, above).values()
+    is_own = all(any(getattr(heading, role) for heading in across) for role in above)
+    return is_named and not is_life_table and is_own
 
 
-def _remarks(sheet: Sheet, labels: Mapping[str, str]) -> dict[str, str]:
+def _remarks(sheet: Sheet, labels: Collection[str]) -> dict[str, str]:
     """Give the labels above a table, by the names of their attributes."""
     said = {role: sheet.without_note(x) for role, x in sheet.captions.items() if role not in labels}
     if "sex" in said:
@@ -109,9 +119,9 @@ def _remarks(sheet: Sheet, labels: Mapping[str, str]) -> dict[str, str]:
     return {"place" if role == "population" else role: label for role, label in said.items()}
 
 
-def _tells(sheet: Sheet, name: str, role: str) -> bool:
+def _tells(sheet: Sheet, name: str, role: str, options: Options) -> bool:
     """Tell whether a column has its role; one with a single label needs the role's usual name."""
-    if name in sheet.unnamed or not names.rank(name, role):
+    if role in options.roles or not (names.rank(name, role) or name in sheet.unnamed):
         return True
     has_codes = role == "measure" and name != name.upper() and name.upper() in sheet.body
     is_usual = names.is_usual(name, role) and not has_codes
@@ -152,4 +162,4 @@ def _find_measure(
     if column is None:
         return None
     measures = sheet.body[column].unique()
-    return column if len(measures) > 1 or (unnamed and names.is_known(measures[0])) else None
+    return column if len(measures) > 1 or (unnamed and names.is_renamed(measures[0])) else None

@@ -16,7 +16,8 @@ from xhdfts._io.sheet.tiers import Column
 from xhdfts._io.spelling import names
 from xhdfts._io.spelling.contents import role_by_contents
 from xhdfts._io.spelling.headings import Heading, read_headings
-from xhdfts._io.spelling.scales import stated_scale, without_scale
+from xhdfts._io.spelling.labels import read_sex
+from xhdfts._io.spelling.scales import without_scale
 from xhdfts._io.spelling.text import without_numbers, words
 from xhdfts._io.table.numbers import holds_numbers
 from xhdfts._io.table.roles import PLURALS, ROLES
@@ -41,7 +42,7 @@ def value_columns(
     }
     across = [role for role in ROLES if role not in roles]
     headings = read_headings(free, across)
-    wide = {role: _across(headings, role) for role in ("time", "age") if role in across}
+    wide = {role: _across(sheet, headings, role) for role in ("time", "age") if role in across}
     for columns in wide.values():
         if columns:
             headings = {name: h for name, h in headings.items() if name in columns}
@@ -116,10 +117,9 @@ def unused_name(name: str, heading: str, used: Collection[str]) -> str:
 def _name(sheet: Sheet, quantity: str, quantities: Collection[str]) -> str:
     """Name a quantity by its heading, or if that does not say, by a caption that does."""
     name = _actuarial(quantity, quantities) or names.variable_name(quantity)
-    # "Deaths (thousands)" is not "deaths". In "Population (thousands)", the scale only shows that
-    # the column holds numbers rather than places.
-    is_scaled = name in names.COUNTS and stated_scale(quantity)
-    if is_scaled and not names.role_of(re.split(r"[(\[]", quantity)[0]):
+    # Over the column "Population (thousands)", the unit only shows that it holds no places.
+    is_head_count = quantity in sheet.columns and names.role_of(names.before_brackets(quantity))
+    if names.is_known(quantity) and not (names.is_renamed(quantity) or is_head_count):
         return names.identifier(quantity)
     caption = without_scale(without_numbers(sheet.captions.get("measure", "")))
     is_told = name == names.VALUE and names.is_known(caption)
@@ -133,7 +133,7 @@ def _actuarial(quantity: str, quantities: Collection[str]) -> str | None:
     return symbols[quantity] if is_actuarial and len(symbols) > 2 else None
 
 
-def _across(headings: Mapping[str, Heading], role: str) -> list[str]:
+def _across(sheet: Sheet, headings: Mapping[str, Heading], role: str) -> list[str]:
     """List the columns of a wide table that are headed by a year, or by an age."""
     wide = {name: heading for name, heading in headings.items() if getattr(heading, role)}
     counts = Counter(heading.quantity for heading in wide.values())
@@ -142,7 +142,7 @@ def _across(headings: Mapping[str, Heading], role: str) -> list[str]:
         name
         for name, heading in wide.items()
         if not heading.quantity or counts[heading.quantity] > 1 or names.is_known(heading.quantity)
-    ]
+    ] or [name for name in wide if len(wide) == 1 and _is_prefix(sheet.columns[name], wide[name])]
 
 
 def _with_prefixes(
@@ -161,8 +161,10 @@ def _with_prefixes(
 
 def _is_prefix(column: Column, heading: Heading) -> bool:
     """Tell whether a quantity is one short word just before its year, as a month would be."""
-    start = re.search(r"(?<![A-Za-z])([A-Za-z]{3,9})[ -]\d{4}(?![-_\u2013]?\d)", column.name)
-    return start is not None and start[1] == heading.quantity and len(column.parts) < 3
+    words_left = [word for word in column.name.split() if not read_sex(word)]
+    pattern = r"(?<![A-Za-z])([A-Za-z]{3,9})[ -]\d{4}(?![-_\u2013]?\d)"
+    starts = (re.search(pattern, text) for text in (column.name, " ".join(words_left)))
+    return any(start and start[1] == heading.quantity for start in starts)
 
 
 def _caption(sheet: Sheet, role: str, taken: Collection[str], notes: Notes) -> str:
@@ -210,10 +212,11 @@ def _measurements(
     births = has_years and not any(heading.sex for heading in headings.values())
     variables = {name: names.variable_name(heading.quantity) for name, heading in headings.items()}
     known = {name for name in headings if variables[name] in (*names.LONG_NAMES, names.VALUE)}
-    # An export with codes and labels has an empty twin of its column of values.
-    known = {x for x in known if variables[x] != names.VALUE or any(data[x].to_numpy())} or known
+    # An export with codes and labels has an empty twin after its column of values.
+    twins = [name for name in headings if variables[name] == names.VALUE and not headings[name].sex]
+    known -= {name for name in twins[1:] if not any(data[name].to_numpy())}
     # Beside a column called "value", other numbers are about that value.
-    if not any(variables[name] == names.VALUE and not headings[name].sex for name in known):
+    if not twins:
         others = (name for name in headings if name not in known and _may_measure(name, births))
         known |= {name for name in others if holds_numbers(data[name])}
     return {name: heading for name, heading in headings.items() if name in known}

@@ -27,11 +27,11 @@ def label_columns(sheet: Sheet, options: Options, notes: Notes) -> dict[str, str
         keywords = option("time") + ", " + option("age") + " and " + option("sex")
         raise sheet.fault(keywords + " must each name a different column.")
     values = {name: c.parts for name, c in sheet.columns.items() if name not in sheet.stub}
-    # A last resort among names gives way to the years or ages that are told elsewhere.
+    # A rare name gives way to the years or ages that are told elsewhere.
     for role in {"time", "age"} & found.keys() - options.roles.keys():
-        if names.axis_name(found[role]):
+        if not names.is_usual(found[role], role):
             across = sum(bool(getattr(h, role)) for h in read_headings(values, [role]).values())
-            if across > 1 or role in sheet.captions:
+            if across > 1 or (role in sheet.captions and names.axis_name(found[role])):
                 del found[role]
     missing = [role for role in ROLES if role not in found]
     headings = read_headings(values, missing).values()
@@ -39,7 +39,11 @@ def label_columns(sheet: Sheet, options: Options, notes: Notes) -> dict[str, str
     free = [x for x in sheet.stub if not names.role_of(x) and not _is_taken(x, options)]
     contents = {name: _contents(sheet, name) for name in free} if missing else {}
     for role in missing:
-        if fitting := [name for name in free if contents[name] == role]:
+        fitting = [name for name in free if contents[name] == role]
+        if role == "sex":
+            # One sex under an unknown name is not worth a guess, and becomes an attribute.
+            fitting = [x for x in fitting if x in sheet.unnamed or sheet.body[x].nunique() > 1]
+        if fitting:
             worded = [name for name in fitting if not holds_numbers(sheet.body[name])]
             found[role] = name = _one_of(sheet, role, worded or fitting)
             if name not in sheet.unnamed:
@@ -72,8 +76,12 @@ def population_columns(
     data = sheet.body
     ranked = [name for name in _ranked(sheet, "population", options) if name not in labels]
     places = [name for name in ranked if not _is_head_count(data, name, age, ranked)]
-    places = [name for name in places if not _is_code(sheet, name)] or places
     others = _unnamed_groups(sheet, labels, options)
+    usual = [name for name in places if names.is_usual(name, "population")]
+    doubtful = [name for name in places if name not in usual] + others
+    if usual and doubtful and not _tell_apart(data, [*labels, *usual], doubtful):
+        places, others = usual, []
+    places = [name for name in places if not names.is_code(name)] or places
     if not places:
         return _finest(data, others) or _wonder_groups(data, options) or _keyed(sheet)
     for place in places:
@@ -100,6 +108,11 @@ def counts_rows(column: pd.Series) -> bool:
     """Tell whether a column holds the row numbers that R and pandas write."""
     is_first = words(column.name) in ("column 1", "unnamed 0", "index")
     return bool(is_first and "".join(column.tolist()).isdecimal() and column.is_unique)
+
+
+def _tell_apart(data: pd.DataFrame, columns: list[str], more: list[str]) -> bool:
+    """Tell whether ``more`` columns distinguish any rows that are alike in ``columns``."""
+    return bool(data.duplicated(columns).sum() > data.duplicated(columns + more).sum())
 
 
 def _contents(sheet: Sheet, name: str, named: bool | None = None) -> str | None:
@@ -151,7 +164,7 @@ def _is_head_count(data: pd.DataFrame, name: str, age: str | None, places: Seque
 
     Numbers cannot be the labels if another column names the place, or if they differ by age.
     """
-    if names.variable_name(name) != "population_size":
+    if names.variable_name(names.before_brackets(name)) != "population_size":
         return False
     if not holds_numbers(data[name]):
         return False
