@@ -93,3 +93,41 @@ def test_real_series(succeed, shared, line, first):
     future = xr.load_dataset("out.nc")
     assert str(future["time"].values[0]).startswith(first)
     assert np.isfinite(future["forecast"]).all()
+
+
+@pytest.fixture
+def load(tmp_path):
+    """Ten days of hourly values, over a night on which the clocks go back."""
+    time = pd.date_range("2021-10-26", "2021-11-04 23:00", freq="h", tz="Europe/Paris")
+    values = np.random.default_rng(0).uniform(500, 900, len(time)).round(2)
+    return pd.DataFrame({"timestamp": time, "Load (MW)": values})
+
+
+NAIVE = "--fold day --method naive --horizon 1 --level none -o out.nc"
+
+
+@pytest.mark.parametrize("style", [{"index": False}, {"sep": ";", "decimal": ","}])
+def test_a_table_of_two_columns_is_folded(succeed, load, style):
+    load.to_csv("load.csv", **style)
+    succeed(f"forecast load.csv {NAIVE}")
+    future = xr.load_dataset("out.nc")["forecast"]
+    np.testing.assert_array_equal(future["time"], pd.date_range("2021-11-05", periods=24, freq="h"))
+    np.testing.assert_allclose(future, load["Load (MW)"][-24:])
+
+
+def test_a_table_of_several_series(succeed, refuse, load):
+    doubled = load.assign(**{"Load (MW)": 2 * load["Load (MW)"]})
+    table = pd.concat([doubled.assign(Feeder="b"), load.assign(Feeder="a")]).assign(Price=1.5)
+    table.to_csv("load.csv", index=False)
+    line = f"forecast load.csv --variable 'Load (MW)' {NAIVE}"
+    assert "--population" in refuse(line)
+    succeed(f"{line} --population Feeder")
+    future = xr.load_dataset("out.nc")["forecast"]
+    np.testing.assert_allclose(future.sel(population="b"), doubled["Load (MW)"][-24:])
+
+
+def test_tables_that_are_no_series_as_they_are(refuse, load):
+    load.to_csv("load.csv", index=False)
+    assert "needs --fold" in refuse("fit load.csv -o out.nc")
+    load.to_csv("load.csv", index=False, header=False)
+    assert "no headings" in refuse(f"forecast load.csv {NAIVE}")

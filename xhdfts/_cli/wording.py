@@ -3,10 +3,9 @@
 import shlex
 from collections.abc import Mapping
 
-import numpy as np
-
 from xhdfts._cli.parsing.flags import KEYWORDS, spelt
 from xhdfts._errors import NAME_ONLY, Either, Explained, Option, Text, Words
+from xhdfts._io.options import several
 
 # The library's keywords whose flags have other names.
 _FLAGS = {"values": "variable", "edges": "open_age", "to": "extend_ages"}
@@ -49,14 +48,10 @@ def _arguments(keyword: str, value: object) -> list[str]:
         return [
             f"{name}={'' if label is None else label}"
             for name, labels in value.items()
-            for label in _several(labels)
+            for label in several(labels)
         ]
-    texts = ["none" if x is None else str(x) for x in _several(value)]
+    texts = ["none" if x is None else str(x) for x in several(value)]
     return texts if KEYWORDS[keyword].get("action") == "append" else [",".join(texts)]
-
-
-def _several(value: object) -> list[object]:
-    return list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
 
 
 def _quoted(text: str) -> str:

@@ -12,6 +12,7 @@ from xhdfts._extras import require
 from xhdfts._io.files.sources import PathLike, Source
 from xhdfts._io.hmd.reader import read_files
 from xhdfts._io.hmd.titles import AREAS, HmdFile, recognise
+from xhdfts._io.options import several
 from xhdfts._io.report import reporting
 from xhdfts._labels.messages import unknown
 
@@ -95,7 +96,7 @@ def fetch_jmd(
 def _checked_areas(prefectures: str | Sequence[str] | None) -> list[str]:
     if prefectures is None:
         return list(AREAS[1:])
-    given = list(prefectures) if isinstance(prefectures, list | tuple) else [prefectures]
+    given = several(prefectures)
     for name in given or [given]:
         if str(name).title() not in AREAS:
             raise ValueError(unknown("prefecture", name, AREAS))

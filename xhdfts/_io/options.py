@@ -69,14 +69,14 @@ def _where(where: Mapping[str, object] | None) -> dict[str, tuple[str, ...]]:
     """Map each column to the labels to keep, as text."""
     if not isinstance(where, Mapping | None):
         raise ValueError(f"where must map columns to labels, as in {{'unit': 'NR'}}: {where!r}.")
-    chosen = {str(name): tuple(map(str, _several(kept))) for name, kept in (where or {}).items()}
+    chosen = {str(name): tuple(map(str, several(kept))) for name, kept in (where or {}).items()}
     if not all(chosen.values()):
         raise ValueError(f"where must give at least one label for each column: {where!r}.")
     return chosen
 
 
 def _header(header: object) -> tuple[int, ...]:
-    given = [] if header is None else _several(header)
+    given = [] if header is None else several(header)
     lines = [int(x) for x in given if isinstance(x, Integral) and not isinstance(x, bool)]
     if len(lines) < len(given) or min(lines, default=0) < 0:
         raise InputError(
@@ -100,12 +100,13 @@ def _labels(labels: Mapping[object, object] | None) -> dict[str, str | None]:
     }
 
 
-def _several(given: object) -> list[object]:
+def several(given: object) -> list[object]:
+    """List one thing, or many; a text is one."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _texts(option: str, given: object) -> tuple[str, ...]:
-    names = _several(given)
+def _texts(keyword: str, given: object) -> tuple[str, ...]:
+    names = several(given)
     if not names or not all(isinstance(name, str) and name.strip() for name in names):
-        raise ValueError(f"{option} must name columns as text, not {given!r}.")
+        raise ValueError(f"{keyword} must name columns as text, not {given!r}.")
     return tuple(map(str, names))

@@ -9,7 +9,7 @@ import xarray as xr
 
 from xhdfts._cli.inputs.opening import is_labelled, open_labelled
 from xhdfts._cli.request import Request, labels_by_name, refuse_flags
-from xhdfts._io import ONLY_POPULATION, existing, is_hmd, read_hmd, read_table
+from xhdfts._io import ONLY_POPULATION, existing, is_hmd, read_hmd, read_series, read_table
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import unknown
 from xhdfts._mortality.inputs import COUNTS
@@ -61,6 +61,11 @@ def _table(path: Path, request: Request) -> Input:
     if "labels" in options:
         options["labels"] = dict(options["labels"])
     columns = {key: names[key] for key in ("variable", *MORTALITY) if key in names}
+    if "fold" in request.preparing:
+        unused = [key for key in (*MORTALITY, "sex") if key in columns | options]
+        refuse_flags(unused, "a series takes --variable for its numbers, and --population")
+        series = read_series(path, options | {"values": names.get("variable")})
+        return Input(series, _USUAL, next(iter(series)) if columns else None)
     if len(columns) != 1:
         return Input(read_table(path, values=columns or None, **options), _USUAL, None)
     ((key, column),) = columns.items()

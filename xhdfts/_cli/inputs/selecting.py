@@ -8,9 +8,10 @@ import xarray as xr
 from xhdfts._cli.request import Flags, labels_by_name
 from xhdfts._io.report import some
 from xhdfts._labels.axes.ages import age_positions, lower_bound
+from xhdfts._labels.cells import first_cell
 from xhdfts._labels.curves import MIN_TIMES
 from xhdfts._labels.dims import Dims
-from xhdfts._labels.messages import cell, show, unknown
+from xhdfts._labels.messages import show, unknown
 from xhdfts._types import FloatArray
 
 
@@ -65,7 +66,7 @@ def empty_series(present: xr.DataArray, time: str) -> str:
     if empty.all():
         raise ValueError("The data are missing throughout, so there is nothing to fit.")
     count = int(empty.sum())
-    return f"Left out {count:,} series with no data, such as {_first(empty)}." if count else ""
+    return f"Left out {count:,} series with no data, such as {first_cell(empty)}." if count else ""
 
 
 def common_years(data: xr.Dataset, present: xr.DataArray, time: str) -> tuple[xr.Dataset, str]:
@@ -82,26 +83,22 @@ def common_years(data: xr.Dataset, present: xr.DataArray, time: str) -> tuple[xr
     if len(complete) < MIN_TIMES:
         raise ValueError(
             f"The populations have {len(complete)} times in common, and a fit needs {MIN_TIMES}; "
-            f"there are no data at {_first(lacking)}. Take them as they are with --missing skip, "
-            f"or choose populations with --select."
+            f"there are no data at {first_cell(lacking)}. Take them as they are with --missing "
+            f"skip, or choose populations with --select."
         )
     first, last = complete[0], complete[-1]
     if (inside := lacking.isel({time: slice(first, last)})).any():
         raise ValueError(
-            f"There are no data at {_first(inside)}, amid the years that the populations share. "
-            f"Take that as not observed with --missing skip, or choose an unbroken run with "
+            f"There are no data at {first_cell(inside)}, amid the years that the populations "
+            f"share. Take that as not observed with --missing skip, or choose an unbroken run with "
             f"--years, or other populations with --select."
         )
     labels = present[time].values
     edges = [at for at in (first - 1, last + 1) if 0 <= at < len(labels)]
+    gaps = (first_cell(lacking.isel({time: [at]})) for at in edges)
     note = (
         f"Kept {show(labels[first])} to {show(labels[last])}, which all populations have: there "
-        f"are no data at {' or at '.join(_first(lacking.isel({time: [at]})) for at in edges)}."
+        f"are no data at {' or at '.join(gaps)}."
     )
     kept = np.isin(data[time].values, labels[first : last + 1])
     return data.isel({time: np.flatnonzero(kept)}), note
-
-
-def _first(marks: xr.DataArray) -> str:
-    position = np.unravel_index(np.argmax(marks.values), marks.shape)
-    return cell(marks, dict(zip(marks.dims, map(int, position), strict=True)))

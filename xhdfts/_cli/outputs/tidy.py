@@ -15,6 +15,8 @@ from xhdfts._numerics.batches import batches
 
 Cells = NDArray[np.object_]
 
+_DESCRIBING = ("grid_mapping", "bounds")
+
 
 class Tidy:
     """The table of a result, which holds one chunk of populations at a time.
@@ -52,9 +54,6 @@ class Tidy:
                     x[part] if name in labels else spell(x[part]) for name, x in arrays.items()
                 ]
                 yield from zip(*(x.ravel().tolist() for x in cells), strict=True)
-
-
-_DESCRIBING = ("grid_mapping", "bounds")
 
 
 def _by_level(result: xr.Dataset) -> xr.Dataset:

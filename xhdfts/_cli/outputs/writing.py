@@ -1,4 +1,4 @@
-"""Writing a result chunk by chunk, as netCDF, zarr or CSV."""
+"""Writing a result chunk by chunk, as netCDF, zarr, CSV or a workbook."""
 
 import shutil
 import sys

@@ -143,6 +143,7 @@ def by_column(future: xr.Dataset) -> xr.Dataset:
             attrs = dict(example[name].attrs)
             if side != "forecast":
                 attrs["long_name"] = f"{side} prediction limit of {attrs['long_name']}"
-            column = values.sel({COLUMN: name}, drop=True).drop_attrs(deep=False)
-            variables[f"{name}_{side}".removesuffix("_forecast")] = column.assign_attrs(attrs)
+            column = values.sel({COLUMN: name}, drop=True)
+            column.attrs = attrs
+            variables[f"{name}_{side}".removesuffix("_forecast")] = column
     return xr.Dataset(variables, attrs=future.attrs)

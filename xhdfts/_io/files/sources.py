@@ -15,6 +15,9 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
+from xhdfts._errors import InputError, either
+from xhdfts._io.report import some
+
 PathLike = str | os.PathLike[str]
 
 MAX_BYTES = 256 * 2**20
@@ -133,6 +136,25 @@ def contents(path: Path) -> list[Source]:
                 shown = (name for name in names if not is_hidden(PurePosixPath(name)))
                 return [Source(path, name, _member_start(archive, name)) for name in shown]
     raise ValueError(f"{path} holds more than the limit of {MAX_MEMBERS:,} files. Unpack it.")
+
+
+def only_table(path: PathLike) -> Source:
+    """Give a file, or the one table in a zip."""
+    file = existing(path)
+    if file.is_dir():
+        raise InputError(
+            f"{file} is a folder.",
+            "Give one file" + either(python="; read_hmd reads folders of HMD files.", command="."),
+        )
+    sources = contents(file)
+    about_data = ("metadata", "readme", "licen")
+    tables = [s for s in sources if not any(word in s.place.name.lower() for word in about_data)]
+    if len(tables or sources) != 1:
+        raise ValueError(
+            f"{file} must hold one table, but holds {some(s.member for s in sources) or 'none'}. "
+            f"Unpack it, and give one of its files."
+        )
+    return (tables or sources)[0]
 
 
 def _member_start(archive: zipfile.ZipFile, name: str) -> bytes | None:

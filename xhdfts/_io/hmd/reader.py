@@ -1,4 +1,4 @@
-"""The reader of the Human Mortality Database and its relatives."""
+"""``read_hmd``: from the chosen files to one Dataset."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -17,7 +17,7 @@ from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, left_out, reporting, some
 from xhdfts._io.sheet.loading import load_sheets
 from xhdfts._io.sheet.sheet import Sheet
-from xhdfts._io.spelling.names import LONG_NAMES
+from xhdfts._io.spelling.names import BIRTH_YEAR, LONG_NAMES
 from xhdfts._io.table.layout import find_layout
 from xhdfts._io.table.melting import read_records
 
@@ -115,7 +115,7 @@ def read_files(files: Sequence[HmdFile], populations: Sequence[str], notes: Note
     )
     dataset = assemble(parts, notes)
     if files[0].cohort:
-        dataset["time"].attrs["long_name"] = "year of birth"
+        dataset["time"].attrs["long_name"] = BIRTH_YEAR
     return dataset
 
 

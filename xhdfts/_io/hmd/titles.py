@@ -53,7 +53,7 @@ class HmdFile:
         place = self.source.place
         if prefix := re.match(rf"({_CODE})[._]", place.name):
             return prefix[1]
-        return place.parent.parent.name or None if place.parent.name == "STATS" else None
+        return (place.parent.parent.name or None) if place.parent.name == "STATS" else None
 
     @property
     def folder(self) -> str:

@@ -67,6 +67,13 @@ class Sheet:
             return holding[0]
         raise self.fault(unknown("column", given, self.body.columns[:40]))
 
+    def joined(self, columns: Sequence[str]) -> pd.Series:
+        """Join the labels of columns, row by row."""
+        labels = self.body[columns[0]]
+        for name in columns[1:]:
+            labels = labels + ", " + self.body[name]
+        return labels
+
     def fault(
         self, problem: Words, remedy: Words = "", *, line: object = None, **fix: object
     ) -> InputError:

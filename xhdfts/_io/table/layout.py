@@ -42,15 +42,11 @@ class Layout:
 
     def populations(self) -> pd.Series:
         """Give each row's population; the labels of several columns are joined."""
-        body = self.sheet.body
         if not self.population:
             place = self.sheet.captions.get("population")
             label = self.sheet.without_note(place) if place else ONLY_POPULATION
-            return pd.Series(label, index=body.index, dtype=object)
-        joined = body[self.population[0]]
-        for name in self.population[1:]:
-            joined = joined + ", " + body[name]
-        return joined
+            return pd.Series(label, index=self.sheet.body.index, dtype=object)
+        return self.sheet.joined(self.population)
 
 
 def find_layout(sheet: Sheet, options: Options, notes: Notes, *, alone: bool = False) -> Layout:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from xhdfts._errors import InputError, option
+from xhdfts._errors import InputError, either, option
 from xhdfts._io.grid.records import DIMS
 from xhdfts._io.options import Options
 from xhdfts._io.report import Notes, quoted, some
@@ -199,7 +199,8 @@ def _missing_role(sheet: Sheet, role: str, fitting: list[str]) -> InputError:
         + option("labels", ...)
         + "; if the header is another line, give its number with "
         + option("header", ...)
-        + ".",
+        + "."
+        + either(python="", command=" A plain time series needs --fold." * (role == "age")),
         **({role: fitting[0]} if fitting else {}),
     )
 

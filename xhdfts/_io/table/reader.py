@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from xhdfts._errors import InputError, Words, either
-from xhdfts._io.files.sources import PathLike, Source, contents, existing
+from xhdfts._errors import Words
+from xhdfts._io.files.sources import PathLike, Source, only_table
 from xhdfts._io.grid.assembling import assemble
 from xhdfts._io.options import checked
-from xhdfts._io.report import Notes, RefusalError, counted, reporting, some
+from xhdfts._io.report import Notes, RefusalError, counted, reporting
 from xhdfts._io.sheet.loading import load_sheets
 from xhdfts._io.table.advice import with_call
 from xhdfts._io.table.descriptions import describe
@@ -130,10 +130,14 @@ def read_table(
         "age": age,
         "sex": sex,
         "values": values,
+        "where": where,
+        "sheet": sheet,
+        "decimal": decimal,
+        "encoding": encoding,
+        "header": header,
+        "labels": labels,
     }
-    given |= {"where": where, "sheet": sheet, "decimal": decimal, "encoding": encoding}
-    given |= {"header": header, "labels": labels}
-    source = path if isinstance(path, pd.DataFrame) else _only_table(path)
+    source = path if isinstance(path, pd.DataFrame) else only_table(path)
     with reporting() as notes:
         try:
             return _read(source, given, notes)
@@ -174,21 +178,3 @@ def _once(by_sheet: Mapping[str, Notes]) -> Notes:
         )
         for (said, remedy), *rest in alike.values()
     ]
-
-
-def _only_table(path: PathLike) -> Source:
-    file = existing(path)
-    if file.is_dir():
-        raise InputError(
-            f"{file} is a folder.",
-            "Give one file" + either(python="; read_hmd reads folders of HMD files.", command="."),
-        )
-    sources = contents(file)
-    about_data = ("metadata", "readme", "licen")
-    tables = [s for s in sources if not any(word in s.place.name.lower() for word in about_data)]
-    if len(tables or sources) != 1:
-        raise ValueError(
-            f"{file} must hold one table, but holds {some(s.member for s in sources) or 'none'}. "
-            f"Unpack it, and give one of its files."
-        )
-    return (tables or sources)[0]

@@ -54,7 +54,15 @@ def read_times(sheet: Sheet, labels: Collection[str], owners: pd.DataFrame | Non
         pairs = owners.drop_duplicates().astype(object)
         if not pairs.assign(time=pairs["time"].map(years)).duplicated().any():
             return years
+    return read_dates(sheet, labels)
+
+
+def read_dates(sheet: Sheet, labels: Collection[str]) -> pd.Series:
+    """Give each label its date."""
+    dates = {label: date for label in labels if (date := read_date(label))}
     if plain := [label for label in labels if label not in dates]:
+        if not dates:
+            raise sheet.fault(f"the times {some(plain, 3)} are no dates, such as 2024-12-31.")
         raise sheet.fault(
             f"{quoted(plain[0])} is no date, but other times are, such as {some(dates, 2)}.",
             "Leave out one kind, as with " + option("labels", {plain[0]: None}) + ".",
