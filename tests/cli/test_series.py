@@ -106,13 +106,23 @@ def load(tmp_path):
 NAIVE = "--fold day --method naive --horizon 1 --level none -o out.nc"
 
 
-@pytest.mark.parametrize("style", [{"index": False}, {"sep": ";", "decimal": ","}])
+@pytest.mark.parametrize(
+    "style", [{"index": False}, {}, {"index": False, "sep": ";", "decimal": ","}]
+)
 def test_a_table_of_two_columns_is_folded(succeed, load, style):
     load.to_csv("load.csv", **style)
     succeed(f"forecast load.csv {NAIVE}")
     future = xr.load_dataset("out.nc")["forecast"]
     np.testing.assert_array_equal(future["time"], pd.date_range("2021-11-05", periods=24, freq="h"))
     np.testing.assert_allclose(future, load["Load (MW)"][-24:])
+
+
+def test_a_series_under_titles_that_starts_with_a_gap(succeed, load, tmp_path):
+    load.loc[0, "Load (MW)"] = np.nan
+    text = load.to_csv(index=False).replace("(MW)", "\n,MW")
+    (tmp_path / "load.csv").write_text(f"Hourly load\nExported,2023-03-22\n\n{text}")
+    succeed(f"forecast load.csv --missing skip {NAIVE}")
+    np.testing.assert_allclose(xr.load_dataset("out.nc")["forecast"], load["Load (MW)"][-24:])
 
 
 def test_a_table_of_several_series(succeed, refuse, load):

@@ -99,3 +99,10 @@ def test_a_whole_table_outranks_a_sheet_of_one_year(tmp_path, title):
     path = save(tmp_path / "book.xlsx", **{title: summary, "2019": table})
     ds, _ = noting(xhdfts.read_table, path)
     assert ds["value"].sel(population="all").values.tolist() == [[1, 3], [2, 4]]
+
+
+def test_rows_without_numbers_stay_on_their_axis(read):
+    ds = read("Year,0,1\n2018,,\n2019,1,2\n2020,,\n2021,3,4\n2022,,\n")
+    assert ds["value"].sum("age").values.tolist() == [[0, 3, 0, 7, 0]]
+    ds = read(f"{WIDE}2,,\n3+,,\nSource: made up\n")
+    assert (ds["age"].values.tolist(), ds.attrs["open_age"]) == ([0, 1, 2, 3], "3+")

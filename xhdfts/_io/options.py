@@ -14,7 +14,10 @@ Columns = str | Sequence[str]
 
 @dataclass(frozen=True)
 class Options:
-    """The checked arguments of ``read_table``; the defaults leave everything to the file."""
+    """The checked arguments of ``read_table``; the defaults leave everything to the file.
+
+    A table that ``is_series`` has dates down the side, and no ages.
+    """
 
     roles: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     values: Mapping[str, str | None] = field(default_factory=dict)
@@ -24,6 +27,7 @@ class Options:
     encoding: str | None = None
     header: tuple[int, ...] = ()
     labels: Mapping[str, str | None] = field(default_factory=dict)
+    is_series: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

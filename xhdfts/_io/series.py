@@ -1,6 +1,7 @@
 """The reader of a plain time series: a table with a column of dates, and no ages."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -29,7 +30,7 @@ def read_series(path: PathLike, keywords: Mapping[str, Any]) -> xr.Dataset:
 
     ``keywords`` are those of ``read_table``. Times are as the clock showed them, without a zone.
     """
-    options = checked(keywords)
+    options = replace(checked(keywords), is_series=True)
     with reporting() as notes:
         sheet, *others = load_sheets(only_table(path), options, notes)
         if others:

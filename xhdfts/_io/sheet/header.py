@@ -13,7 +13,7 @@ from xhdfts._io.spelling.headings import read_headings
 from xhdfts._io.spelling.labels import is_aggregate, is_missing, read_sex
 from xhdfts._io.spelling.numbers import is_number
 from xhdfts._io.spelling.text import without_numbers, words
-from xhdfts._io.spelling.times import is_calendar
+from xhdfts._io.spelling.times import is_calendar, read_date
 
 _AXES = frozenset(("time", "age"))
 _SAMPLE = 40
@@ -27,6 +27,8 @@ def find_header(rows: Sequence[Row], options: Options, known: Sequence[str] = ()
 
     A year in the titles serves only if no header has years of its own.
     """
+    if options.is_series:
+        return _above_dates(rows, options)
     candidates = _candidates(rows, options)
     for dated in (False, True):
         for position in candidates:
@@ -39,6 +41,18 @@ def find_header(rows: Sequence[Row], options: Options, known: Sequence[str] = ()
             if _is_complete(rows, header, options, given):
                 return header
     return None
+
+
+def _above_dates(rows: Sequence[Row], options: Options) -> Header | None:
+    """Find the header of a series: the nearest full row above two dates in one column."""
+    dated = [{i for i, x in enumerate(row[:_MOST_IN_STUB]) if read_date(x)} for row in rows]
+    first = next((i for i in range(len(rows) - 1) if dated[i] & dated[i + 1]), 0)
+    above = [i for i in range(max(first - 2, 0), first) if any(rows[i][1:])]
+    if not above:
+        return None
+    # A row of units may follow the headings, with nothing over the dates.
+    named = [i for i in above if any(rows[i][: min(dated[first]) + 1])]
+    return header_at(rows, [(named or above)[-1]], options)
 
 
 def _candidates(rows: Sequence[Row], options: Options) -> list[int]:

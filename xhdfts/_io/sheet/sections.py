@@ -33,12 +33,12 @@ def foot_start(grid: Texts, lines: IntArray, stub: int) -> int:
         is_note = explains_a_marker or (numbered and _is_note(cells, row, stub))
         if not is_note and any(is_number(x) or (x and is_missing(x)) for x in row[stub:]):
             return start
-        # A last line with only a label is what is left of a file cut short.
-        alone = len(cells) == 1 and not (
-            position == len(grid) - 1 and is_label(cells[0]) and ":" not in cells[0]
+        apart = position and lines[position] > lines[position - 1] + 1
+        # A label by itself is a row without numbers, or what is left of a file cut short.
+        is_row = (
+            is_label(cells[0]) and ":" not in cells[0] and (position == len(grid) - 1 or not apart)
         )
-        apart = position and lines[position] > lines[position - 1] + 1 and any(row[stub:])
-        if is_note or alone or apart:
+        if is_note or (len(cells) == 1 and not is_row) or (apart and any(row[stub:])):
             start = position
     return len(grid)
 
@@ -85,12 +85,16 @@ def _levels(grid: Texts, alone: IntArray, stub: int) -> dict[tuple[str, int], di
     cells = {int(row): next((i, x) for i, x in enumerate(grid[row]) if x) for row in alone}
     sexes = {row: read_sex(without_numbers(x)) for row, (_, x) in cells.items() if len(x) > 1}
     by_sex = {"female", "male"} & set(sexes.values())
+    data = grid[np.setdiff1d(np.arange(min(len(grid), len(alone) + 20)), alone)]
     levels: dict[tuple[str, int], dict[int, str]] = {}
     for row, (column, label) in cells.items():
         # "Total" just above a sex is a total of something else.
         if by_sex and sexes.get(row) and not (sexes[row] == "total" and sexes.get(row + 1)):
             level = ("sex", 0)
         elif column < stub and is_calendar(label):
+            # In a column of times, it is only a time without numbers.
+            if all(map(is_calendar, data[:20, column])):
+                continue
             level = ("time", 0)
         elif column < stub and not is_age(label) and not names.is_imprint(label):
             level = (_OTHER, column)
