@@ -106,3 +106,8 @@ def test_rows_without_numbers_stay_on_their_axis(read):
     assert ds["value"].sum("age").values.tolist() == [[0, 3, 0, 7, 0]]
     ds = read(f"{WIDE}2,,\n3+,,\nSource: made up\n")
     assert (ds["age"].values.tolist(), ds.attrs["open_age"]) == ([0, 1, 2, 3], "3+")
+
+
+def test_a_first_row_of_crosses_is_no_header(read):
+    ds = read("Year,Region,0,1\n2018,North,x,x\n2019,North,1,2\n")
+    assert ds["value"].count("age").values.tolist() == [[0, 2]]

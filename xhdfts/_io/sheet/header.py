@@ -61,10 +61,7 @@ def _candidates(rows: Sequence[Row], options: Options) -> list[int]:
     for position, row in enumerate(rows[:-1]):
         if with_numbers <= _MOST_TIERS and _is_data(row):
             with_numbers += 1 if _is_tier(row, ()) else _MOST_TIERS + 1
-        # Among data, "x" marks a missing value.
-        may_start = with_numbers <= _MOST_TIERS or _named_columns(
-            [x for x in row if x != "x"], options
-        )
+        may_start = with_numbers <= _MOST_TIERS or _named_columns(row, options)
         if may_start and any(row[1:]):
             candidates.append(position)
     return candidates[:_MOST_CANDIDATES]
@@ -159,6 +156,8 @@ def _named_columns(row: Row, options: Options) -> dict[str, list[int]]:
                 fits = words(cell or f"column {i + 1}") in given and bool(is_name)
             else:
                 fits = cell != "" and not cell[0].isdigit() and bool(names.rank(cell, role))
+                # After a row's labels, "x" marks a missing value.
+                fits = fits and not (cell == "x" and any(map(is_label, row[:i])))
             if fits:
                 found.setdefault(role, []).append(i)
     return found

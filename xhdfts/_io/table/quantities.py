@@ -211,10 +211,10 @@ def _measurements(
     """Keep the columns of a long table that hold measurements, not codes or remarks."""
     # Years of birth are a variable like any other, if they fit the same grid.
     births = has_years and not any(heading.sex for heading in headings.values())
-    variables = {name: names.variable_name(heading.quantity) for name, heading in headings.items()}
-    known = {name for name in headings if variables[name] in (*names.LONG_NAMES, names.VALUE)}
+    unnamed = [x for x, h in headings.items() if names.variable_name(h.quantity) == names.VALUE]
+    known = {x for x, h in headings.items() if x in unnamed or names.is_renamed(h.quantity)}
     # An export with codes and labels has an empty twin after its column of values.
-    twins = [name for name in headings if variables[name] == names.VALUE and not headings[name].sex]
+    twins = [name for name in unnamed if not headings[name].sex]
     known -= {name for name in twins[1:] if not any(data[name].to_numpy())}
     # Beside a column called "value", other numbers are about that value.
     if not twins:
