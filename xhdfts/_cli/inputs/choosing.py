@@ -10,8 +10,7 @@ from xhdfts._cli.inputs.reading import MORTALITY, Input
 from xhdfts._cli.request import Request
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import unknown
-from xhdfts._labels.variables import pick_variable, require_dims
-from xhdfts._mortality.arranging import real_numbers
+from xhdfts._labels.variables import pick_variable, real_numbers, require_dims
 from xhdfts._mortality.units import COUNTS
 from xhdfts._series.fitting import folded_dims
 

@@ -12,7 +12,7 @@ from xhdfts._cli.request import Request, labels_by_name, refuse_flags
 from xhdfts._io import ONLY_POPULATION, existing, is_hmd, read_hmd, read_series, read_table
 from xhdfts._labels.dims import Dims
 from xhdfts._labels.messages import unknown
-from xhdfts._mortality.inputs import COUNTS
+from xhdfts._mortality.units import COUNTS
 
 MORTALITY = (*COUNTS, "rate")
 _PARTNERS = {"deaths": "--exposure", "exposure": "--deaths or --rate"}

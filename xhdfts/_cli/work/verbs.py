@@ -11,10 +11,11 @@ from xhdfts._cli.work.advice import advise
 from xhdfts._cli.work.quantities import Quantity, by_column, quantity_for
 from xhdfts._engine.progress import progress
 from xhdfts._labels.dims import Dims
+from xhdfts._labels.fields import KIND
 from xhdfts._labels.messages import show
 from xhdfts._labels.netcdf.conventions import conforming
 from xhdfts._methods import METHODS
-from xhdfts._model.attributes import KIND, result_attrs
+from xhdfts._model.attributes import result_attrs
 from xhdfts._series.fitting import folded_dims
 
 
