@@ -13,7 +13,6 @@ from xhdfts._labels.messages import show, unknown
 from xhdfts._labels.netcdf.files import require_whole_files
 from xhdfts._labels.netcdf.saving import plain_attrs, saveable
 from xhdfts._labels.variables import Data, Same, require_dims, sorted_along
-from xhdfts._labels.variables import real_numbers as real_numbers
 from xhdfts._numerics.life.standard import OLDEST
 from xhdfts._types import FloatArray, IntArray
 

@@ -14,8 +14,7 @@ from xhdfts._labels.netcdf.files import require_whole_files
 from xhdfts._labels.variables import pick_variable, real_numbers
 from xhdfts._mortality.arranging import plain
 from xhdfts._mortality.guards import Rule, guarded
-from xhdfts._mortality.units import COUNTS as COUNTS
-from xhdfts._mortality.units import PER_YEAR, per_person
+from xhdfts._mortality.units import COUNTS, PER_YEAR, per_person
 from xhdfts._types import BoolArray, FloatArray
 
 MIN_AGES = 3
