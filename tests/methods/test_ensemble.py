@@ -92,6 +92,13 @@ def test_the_forecast_is_the_weighted_mean_of_the_documented_members(data, model
     np.testing.assert_allclose(model.hdfts.forecast(6, level=None).forecast, expected)
 
 
+def test_the_trends_of_a_long_series_rest_on_its_last_120_curves():
+    data = panel(3, 131, 4) + 1e6
+    model = ensemble(data)
+    expected = members(data[:, -120:], 1)[1:, :, 0].transpose(1, 0, 2)
+    np.testing.assert_allclose(model.trend_level + model.trend_slope, expected, rtol=0, atol=1e-7)
+
+
 def test_weights_come_from_forecasts_of_the_last_curves(data, model):
     curves = []
     for origin, steps in ((10, 5), (15, 5), (20, 3)):

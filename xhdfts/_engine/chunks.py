@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 from dask.typing import Key
+from numpy.typing import NDArray
 
 from xhdfts._engine.blas import one_blas_thread
 
@@ -19,14 +20,22 @@ Result = TypeVar("Result")
 
 
 class Chunks(Generic[Value]):
-    """One lazy value for each chunk of populations. Nothing runs until it is computed."""
+    """One lazy value for each chunk of populations. Nothing runs until it is computed.
+
+    Where ``map`` made it, ``call`` gives each value from those of the ``parents``.
+    """
 
     def __init__(
-        self, keys: Sequence[Key], tasks: Mapping[Key, Any], parents: Sequence[Chunks[Any]] = ()
+        self,
+        keys: Sequence[Key],
+        tasks: Mapping[Key, Any],
+        parents: Sequence[Chunks[Any]] = (),
+        call: Call | None = None,
     ) -> None:
         self.keys = list(keys)
         self.tasks = tasks
         self.parents = parents
+        self.call = call
 
     @staticmethod
     def of(values: Iterable[Result]) -> Chunks[Result]:
@@ -43,7 +52,16 @@ class Chunks(Generic[Value]):
         call, parents = Call(function, **constants), (self, *others)
         rows = zip(*(parent.keys for parent in parents), strict=True)
         tasks: dict[Key, Any] = {(name, i): (call, *row) for i, row in enumerate(rows)}
-        return Chunks(list(tasks), tasks, parents)
+        return Chunks(list(tasks), tasks, parents, call)
+
+
+class Rows(Chunks[NDArray[Any]]):
+    """Arrays with a row for each of their chunk's populations, masked ones included."""
+
+    @classmethod
+    def marking(cls, part: Chunks[NDArray[Any]]) -> Rows:
+        """Say that a part's values are such arrays."""
+        return cls(part.keys, part.tasks, part.parents)
 
 
 class Call:

@@ -20,9 +20,10 @@ from dask.typing import Key
 from numpy.typing import DTypeLike, NDArray
 
 from xhdfts._borrowed.from_xarray import is_on_disk
-from xhdfts._engine.chunks import Call, Chunks, graph, unique_name
+from xhdfts._engine.chunks import Call, Chunks, Rows, graph, unique_name
 from xhdfts._engine.rechunking import rechunked
 from xhdfts._labels.dims import Dims
+from xhdfts._numerics.fpca.lanes import LANES
 
 CHUNK_BYTES = 16 * 2**20
 # The user's own chunks are kept unless they are this many times too large, or countless and tiny.
@@ -52,6 +53,7 @@ class Layout:
             n_values, *(x.size // math.prod(x.sizes[d] for d in dims.outer) for x in variables)
         )
         room = max(1, CHUNK_BYTES // (8 * n_values))
+        room -= room % LANES if room > 2 * LANES else 0
         chunked = next((x for x in variables if x.chunks), None)
         if chunked is None:
             on_disk = sum(x.nbytes for x in variables if is_on_disk(x))
@@ -109,7 +111,7 @@ class Layout:
             values = variable.values
             blocks = [Chunks.of(values[g + at] for at in self._slices()) for g in self.groups]
         shape = variable.shape[len(self.dims.outer) :]
-        return [part.map(_as_rows, shape=shape) for part in blocks]
+        return [Rows.marking(part.map(_as_rows, shape=shape)) for part in blocks]
 
     def identities(self) -> Chunks[NDArray[np.uint64]]:
         """Give each population a number that depends on its labels alone."""
@@ -117,7 +119,7 @@ class Layout:
         for dim in self.dims.population:
             own = pd.util.hash_array(self._names(dim))
             numbers = np.add.outer(numbers * np.uint64(1_000_003), own)
-        return Chunks.of(numbers[at].ravel() for at in self._slices())
+        return Rows.marking(Chunks.of(numbers[at].ravel() for at in self._slices()))
 
     def join(
         self,

@@ -71,7 +71,7 @@ def persist(parts: Sequence[Chunks[Any]]) -> list[Chunks[Any]]:
     keys = list(dict.fromkeys(key for part in parts for key in part.keys))
     with one_blas_thread, watched(_Collection(graph(parts), keys)) as collection:
         kept = collection.persist().tasks
-    return [Chunks(part.keys, {key: kept[key] for key in part.keys}) for part in parts]
+    return [type(part)(part.keys, {key: kept[key] for key in part.keys}) for part in parts]
 
 
 def _merge_each(*rows: list[Value], merge: Callable[[list[Value]], Value]) -> list[Value]:

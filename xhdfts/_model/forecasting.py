@@ -11,6 +11,7 @@ from xhdfts._derived import streaming
 from xhdfts._derived.drawing import Drawing
 from xhdfts._derived.quantity import Quantity
 from xhdfts._engine.chunks import Chunks
+from xhdfts._engine.fusing import fused
 from xhdfts._engine.memory import require_room
 from xhdfts._engine.progress import progress
 from xhdfts._engine.running import computed
@@ -170,18 +171,27 @@ def _of_curves(
 ) -> xr.Dataset:
     panel, variables = outlook.panel, {"forecast": outlook.point()}
     if intervals:
-        futures = outlook.futures(intervals)
-        bounds = [x.map(Futures.bounds, levels=levels, log=panel.log) for x in futures]
-        radius = [
-            x.map(_radius, levels=levels, widths=panel.widths, log=panel.log) for x in futures
-        ]
+        futures = enumerate(outlook.futures(intervals))
+        lower, upper, radius = zip(
+            *(_regions(x, panel, i, levels) for i, x in futures), strict=True
+        )
         shape: dict[Hashable, int] = {"level": len(levels), **outlook.shape}
-        for index, name in enumerate(("lower", "upper")):
-            variables[name] = panel.join([x.map(_side, index=index) for x in bounds], shape)
-        variables["radius"] = panel.join(radius, dict(list(shape.items())[:2]))
+        variables["lower"] = panel.layout.join(lower, shape)
+        variables["upper"] = panel.layout.join(upper, shape)
+        variables["radius"] = panel.layout.join(radius, dict(list(shape.items())[:2]))
     for name, variable in variables.items():
         variable.attrs = described(outlook.model, LONG_NAMES[name], alone=False)
     return on_whole_periods(outlook.labelled(variables, history), outlook.model.dataset)
+
+
+def _regions(
+    futures: Chunks[Futures], panel: Panel, group: int, levels: Sequence[float]
+) -> list[Chunks[FloatArray]]:
+    """Give one group's lower limits, upper limits and radii."""
+    bounds = futures.map(Futures.bounds, levels=levels, log=panel.log)
+    radius = futures.map(_radius, levels=levels, widths=panel.widths, log=panel.log)
+    parts = [bounds.map(_side, index=0), bounds.map(_side, index=1), radius]
+    return fused([panel.with_masked(x, group) for x in parts])
 
 
 def _of_quantity(

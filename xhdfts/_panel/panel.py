@@ -277,12 +277,15 @@ class Panel:
         """Leave the masked populations out of a group's arrays (population, ...)."""
         return values.map(cleaning.unmasked, self.included[group])
 
+    def with_masked(self, values: Chunks[NDArray[Any]], group: int) -> Chunks[NDArray[Any]]:
+        """Put them back, as NaN or zero."""
+        return values.map(cleaning.with_masked, self.included[group])
+
     def join(
         self, parts: ByGroup, inner: Mapping[Hashable, int], dtype: DTypeLike = np.float64
     ) -> xr.Variable:
         """Put each group's results together, with NaN (or zero) for the masked populations."""
-        pairs = zip(parts, self.included, strict=True)
-        return self.layout.join([x.map(cleaning.with_masked, y) for x, y in pairs], inner, dtype)
+        return self.layout.join([self.with_masked(x, i) for i, x in enumerate(parts)], inner, dtype)
 
     @property
     def _is_small(self) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xhdfts._engine.chunks import Chunks, together
-from xhdfts._engine.layout import CHUNK_BYTES
+from xhdfts._engine.fusing import BLOCK_BYTES
 from xhdfts._engine.running import totals
 from xhdfts._panel.panel import Inputs, Panel
 from xhdfts._types import BoolArray
@@ -44,7 +44,7 @@ def _sample(panel: Panel) -> Panel:
         for group, included in enumerate(panel.included)
     ]
     samples = totals(parts, _joined)
-    n_chunks = max(2, -(-max(x[0].nbytes for x in samples) // CHUNK_BYTES))
+    n_chunks = max(2, -(-max(x[0].nbytes for x in samples) // BLOCK_BYTES))
     arrays = iter(
         [Chunks.of(np.array_split(x, n_chunks)) for x in by_group]
         for by_group in zip(*samples, strict=True)

@@ -14,7 +14,8 @@ def averaged(other: FloatArray, trends: Trends, weights: FloatArray) -> FloatArr
     ``weights`` (population, 1 + trend) sum to 1.
     """
     future = np.require(other, np.float64, ["C", "W"])
-    _average(future, *map(read_only, trends), read_only(weights))
+    level, slope, damping = map(read_only, trends)
+    _average(future, level, slope, damping, read_only(weights))
     return future
 
 
@@ -24,7 +25,8 @@ def absolute_errors(other: FloatArray, trends: Trends, actual: FloatArray) -> Fl
     The first are those of ``other``, a forecast shaped like ``actual`` (population, step, age).
     """
     errors = np.empty((len(actual), 1 + trends.level.shape[1], actual.shape[1]))
-    _measure(read_only(actual), read_only(other), *map(read_only, trends), errors)
+    level, slope, damping = map(read_only, trends)
+    _measure(read_only(actual), read_only(other), level, slope, damping, errors)
     return errors
 
 

@@ -54,7 +54,8 @@ def moments(
     # How far each time lies ahead of the mean of those before it.
     leads = 1 + (np.arange(n_times)[:, None] * powers).cumsum(axis=0) / totals
     known = earlier.n_times
-    result = Moments(n_times, *(np.empty_like(x) for x in earlier[1:]))
+    arrays = [np.empty_like(x) for x in earlier[1:]]
+    result = Moments(n_times, *arrays)
     # Read-only always, so that fewer types of array are compiled for.
     new = curves[:, known - 1 :].view()
     new.flags.writeable = False

@@ -54,8 +54,8 @@ class Ruler:
         self._widths, self._log, self._long = widths, log, len(widths) > FEW_AGES
         self._kind = np.float32 if log and self._long else np.float64
         self._multipliers: Floats = multipliers.astype(self._kind)
-        self._pairs = np.triu_indices(len(multipliers))
-        self._blocks = pieces(multipliers.shape[1], len(self._pairs[0]) // 16)
+        self._n_pairs = len(multipliers) * (len(multipliers) + 1) // 2
+        self._blocks = pieces(multipliers.shape[1], self._n_pairs // 16)
         self._first_products = self._products(self._blocks[0])
 
     def quantiles(
@@ -77,9 +77,12 @@ class Ruler:
 
     def _products(self, samples: slice) -> Floats:
         """Multiply each pair of multipliers (pair, sample), twice if they are not the same one."""
-        (rows, columns), some = self._pairs, self._multipliers[:, samples]
-        products: Floats = some[rows] * some[columns]
-        products[rows < columns] *= 2
+        some = self._multipliers[:, samples]
+        products, stop = np.empty((self._n_pairs, some.shape[1]), self._kind), 0
+        for first, row in enumerate(some):
+            start, stop = stop, stop + len(some) - first
+            np.multiply(some[first:], 2 * row, out=products[start:stop])
+            products[start] /= 2
         return products
 
     def _bend_all(
