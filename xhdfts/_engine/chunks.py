@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from dask.typing import Key
 from numpy.typing import NDArray
 
 from xhdfts._engine.blas import one_blas_thread
+from xhdfts._types import Arrays
 
 Value = TypeVar("Value", covariant=True)
 Result = TypeVar("Result")
@@ -54,14 +55,36 @@ class Chunks(Generic[Value]):
         tasks: dict[Key, Any] = {(name, i): (call, *row) for i, row in enumerate(rows)}
         return Chunks(list(tasks), tasks, parents, call)
 
+    @property
+    def inputs(self) -> list[Chunks[Any]]:
+        """The values that these are mapped from, in the end."""
+        return [part for part in self.lineage() if part.call is None]
+
+    def lineage(self) -> list[Chunks[Any]]:
+        """List the inputs and the steps that lead here, each after all that it needs."""
+        ordered: dict[Chunks[Any], None] = {}
+
+        def visit(part: Chunks[Any]) -> None:
+            if part not in ordered:
+                for parent in part.parents if part.call else ():
+                    visit(parent)
+                ordered[part] = None
+
+        visit(self)
+        return list(ordered)
+
+    @classmethod
+    def marking(cls, part: Chunks[Any]) -> Self:
+        """Say that a part's values are of this subclass's kind, and make them an input."""
+        return cls(part.keys, part.tasks, part.parents)
+
 
 class Rows(Chunks[NDArray[Any]]):
     """Arrays with a row for each of their chunk's populations, masked ones included."""
 
-    @classmethod
-    def marking(cls, part: Chunks[NDArray[Any]]) -> Rows:
-        """Say that a part's values are such arrays."""
-        return cls(part.keys, part.tasks, part.parents)
+
+class HeldFits(Chunks[Arrays]):
+    """Named arrays in memory, with a row for each of their chunk's unmasked populations."""
 
 
 class Call:

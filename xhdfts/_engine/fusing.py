@@ -1,20 +1,25 @@
 """Many steps on a chunk as one task, which takes a few of its populations at a time.
 
 The refits behind an interval pass through ten times their data's memory, and through a hundred
-steps. Smaller chunks would cure the first and worsen the second.
+steps. Smaller chunks would cure the first and worsen the second. Steps that rest on anything but
+``Rows`` and ``HeldFits`` cannot be cut, and stay as they are.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xhdfts._engine.chunks import Call, Chunks, Rows
+from xhdfts._engine.chunks import Call, Chunks, HeldFits, Rows, together
+from xhdfts._engine.running import add
 from xhdfts._numerics.fpca.lanes import LANES
+from xhdfts._types import Arrays
 
-# Of the inputs of one block of populations.
+Value = TypeVar("Value")
+
+# Of the rows that one block of populations reads.
 BLOCK_BYTES = 5 * 2**20
 
 
@@ -27,56 +32,66 @@ class _Step(NamedTuple):
 
 
 def fused(parts: Sequence[Chunks[NDArray[Any]]]) -> list[Chunks[NDArray[Any]]]:
-    """Give the same arrays, each with a row for every population, from one task for each chunk.
+    """Give the same arrays, each with a row for every population, from one task for each chunk."""
+    found = _fused(together(parts), _stacked)
+    return [found.map(itemgetter(at)) for at in range(len(parts))] if found else list(parts)
 
-    Parts that rest on anything but ``Rows``, such as kept fits, cannot be cut, and stay as they
-    are.
-    """
-    ordered: dict[Chunks[Any], None] = {}
-    for part in parts:
-        _visit(part, ordered)
-    inputs = [x for x in ordered if x.call is None]
-    if not all(isinstance(x, Rows) for x in inputs):
-        return list(parts)
-    made = {x: x.call for x in ordered if x.call is not None}
+
+def fused_sums(part: Chunks[Arrays]) -> Chunks[Arrays]:
+    """Do the same for sums over populations."""
+    return _fused(part, _added) or part
+
+
+def _fused(part: Chunks[Value], joining: Callable[..., Value]) -> Chunks[Value] | None:
+    inputs = sorted(part.inputs, key=lambda x: isinstance(x, HeldFits))
+    n_rows = sum(isinstance(x, Rows) for x in inputs)
+    if not n_rows or not all(isinstance(x, Rows | HeldFits) for x in inputs):
+        return None
+    made = {x: x.call for x in part.lineage() if x.call}
     places = {x: place for place, x in enumerate([*inputs, *made])}
-    last_use = {parent: x for x in made for parent in x.parents if parent not in parts}
+    last_use = {parent: x for x in made for parent in x.parents}
     steps = [
         _Step(
             call,
             [places[parent] for parent in x.parents],
-            [places[parent] for parent in x.parents if last_use.get(parent) is x],
+            [places[parent] for parent in x.parents if last_use[parent] is x],
         )
         for x, call in made.items()
     ]
-    found = inputs[0].map(_in_blocks, *inputs[1:], steps=steps, wanted=[places[x] for x in parts])
-    return [found.map(itemgetter(index)) for index in range(len(parts))]
+    return inputs[0].map(joining, *inputs[1:], n_rows=n_rows, steps=steps)
 
 
-def _visit(part: Chunks[Any], ordered: dict[Chunks[Any], None]) -> None:
-    """Add a part after all that it needs."""
-    if part not in ordered:
-        for parent in part.parents if part.call else ():
-            _visit(parent, ordered)
-        ordered[part] = None
-
-
-def _in_blocks(*inputs: NDArray[Any], steps: list[_Step], wanted: list[int]) -> list[NDArray[Any]]:
-    count = len(inputs[0])
-    size = LANES * max(1, BLOCK_BYTES * count // (LANES * sum(x.nbytes for x in inputs)))
+def _stacked(*inputs: Any, n_rows: int, steps: list[_Step]) -> list[NDArray[Any]]:
     results: list[NDArray[Any]] = []
-    for start in range(0, count, size):
-        rows = slice(start, start + size)
-        found = _run([x[rows] for x in inputs], steps, wanted)
-        results = results or [np.empty((count, *x.shape[1:]), x.dtype) for x in found]
+    for rows, found in _blocks(inputs[:n_rows], inputs[n_rows:], steps):
+        results = results or [np.empty((len(inputs[0]), *x.shape[1:]), x.dtype) for x in found]
         for whole, block in zip(results, found, strict=True):
             whole[rows] = block
     return results
 
 
-def _run(values: list[Any], steps: list[_Step], wanted: list[int]) -> list[NDArray[Any]]:
+def _added(*inputs: Any, n_rows: int, steps: list[_Step]) -> Arrays:
+    sums: Arrays = add([found for _, found in _blocks(inputs[:n_rows], inputs[n_rows:], steps)])
+    return sums
+
+
+def _blocks(
+    arrays: Sequence[NDArray[Any]], fits: Sequence[Arrays], steps: list[_Step]
+) -> Iterator[tuple[slice, Any]]:
+    """Yield each block's rows, and the value of its last step."""
+    count = len(arrays[0])
+    size = LANES * max(1, BLOCK_BYTES * count // (LANES * sum(x.nbytes for x in arrays)))
+    # Fits have no rows for masked populations, and so would be cut at other places.
+    size = count if any(len(x) < count for fit in fits for x in fit.values()) else size
+    for start in range(0, count, size):
+        rows = slice(start, start + size)
+        own = [{key: x[rows] for key, x in fit.items()} for fit in fits]
+        yield rows, _run([*(x[rows] for x in arrays), *own], steps)
+
+
+def _run(values: list[Any], steps: list[_Step]) -> Any:
     for call, arguments, spent in steps:
         values.append(call(*(values[place] for place in arguments)))
         for place in spent:
             values[place] = None
-    return [values[place] for place in wanted]
+    return values[-1]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xhdfts._engine.chunks import Chunks, together
+from xhdfts._engine.chunks import Chunks, HeldFits, together
+from xhdfts._engine.fusing import fused_sums
 from xhdfts._engine.running import totals
 from xhdfts._intervals.base import Futures, Intervals, warn_of_no_errors
 from xhdfts._intervals.scaled import Pooled, Scaled
@@ -38,9 +39,9 @@ class Calibrated(Intervals):
         histories = sampled = _histories(method, panel.pool, windows)
         if panel.pool is not panel:
             histories = _histories(method, panel, windows)
-        elif _worth_keeping(panel, windows):
+        elif _worth_keeping(method, panel, windows):
             histories = sampled = panel.keep(histories)
-        pools = [_pooled(x) for x in totals([x.map(_sums) for x in sampled])]
+        pools = [_pooled(x) for x in totals([fused_sums(x.map(_sums)) for x in sampled])]
         return [
             fit.map(
                 _futures,
@@ -67,7 +68,7 @@ def _histories(method: Method, panel: Panel, windows: Sequence[Window]) -> list[
         errors = together([fits[x].local for x in run]).map(
             _errors,
             panel.observed(panel.whole[group]),
-            shared={x.stop: fits[x].shared for x in run},
+            shared={x.stop: method.foreseen(fits[x].shared, steps) for x in run},
             method=method,
             steps=steps,
         )
@@ -79,12 +80,17 @@ def _histories(method: Method, panel: Panel, windows: Sequence[Window]) -> list[
     ]
 
 
-def _worth_keeping(panel: Panel, windows: Sequence[Window]) -> bool:
-    """Say whether a forecast's errors fit in memory between their two uses. A backtest has more."""
+def _worth_keeping(method: Method, panel: Panel, windows: Sequence[Window]) -> bool:
+    """Say whether to hold a forecast's errors between their two uses. A backtest has too many.
+
+    From refits that are held, many errors are quicker to work out again than to find memory for.
+    """
+    refits = method.fits(panel, _past_windows(windows[0]))
+    held = all(isinstance(x, HeldFits) for fit in refits for x in fit.local.inputs)
     n_origins = len(history.past_lengths(panel.n_times))
     each = 8 * (n_origins + 3) * history.measured_steps(n_origins) * len(panel.ages)
     size = each * panel.layout.n_populations * len(windows)
-    return list(windows) == panel.whole and size <= KEEP_BYTES
+    return list(windows) == panel.whole and size <= (KEEP_BYTES // 16 if held else KEEP_BYTES)
 
 
 def _past_windows(window: Window) -> list[Window]:

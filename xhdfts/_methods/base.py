@@ -94,6 +94,10 @@ class Method(ABC):
         """Give the curves (population, age) from which ``predict`` sets out."""
         return self.fitted(model, curves)[:, -1]
 
+    def foreseen(self, shared: Arrays, horizon: int) -> Arrays:
+        """Add whatever ``predict`` would work out alike in every chunk, up to a horizon."""
+        return shared
+
     def doubt(self, shared: Arrays, horizon: int) -> tuple[Words, Words] | None:
         """Give the fault and the remedy, if the method is known to do badly so far ahead."""
         return None

@@ -81,6 +81,10 @@ class Ensemble(Method):
         """Average the members' forecasts."""
         return averaged(PAPER.predict(model, horizon), _trends(model), model["ensemble_weights"])
 
+    def foreseen(self, shared: Arrays, horizon: int) -> Arrays:
+        """Add the forecast of the paper's factors."""
+        return PAPER.foreseen(shared, horizon)
+
     def fitted(self, model: Arrays, curves: FloatArray) -> FloatArray:
         """Average the paper's fitted curves and the trends' one-step forecasts.
 
@@ -172,7 +176,11 @@ def _fit_members(panel: Panel, windows: Sequence[Window]) -> list[Fit]:
 def _trial_errors(
     panel: Panel, members: Mapping[Window, Fit], trials: Sequence[Window]
 ) -> list[Chunks[FloatArray]]:
-    return [members[x].map(_member_errors, panel.following(x, TRIAL_STEPS)) for x in trials]
+    fits = [Fit(PAPER.foreseen(members[x].shared, TRIAL_STEPS), members[x].local) for x in trials]
+    return [
+        fit.map(_member_errors, panel.following(trial, TRIAL_STEPS))
+        for fit, trial in zip(fits, trials, strict=True)
+    ]
 
 
 def _fit_trends(curves: FloatArray, commons: list[FloatArray]) -> list[trends.Trends]:

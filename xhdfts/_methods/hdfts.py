@@ -93,8 +93,13 @@ class Hdfts(Method):
 
     def predict(self, model: Arrays, horizon: int) -> FloatArray:
         """Forecast the factors, and turn them into curves."""
-        future = self.series_model.forecast(factor_series(model), model, horizon)
-        return _curves(model, future)
+        known = model if "future_factors" in model else self.foreseen(model, horizon)
+        return _curves(model, known["future_factors"][..., :horizon])
+
+    def foreseen(self, shared: Arrays, horizon: int) -> Arrays:
+        """Add the factors' forecast."""
+        future = self.series_model.forecast(factor_series(shared), shared, horizon)
+        return shared | {"future_factors": future}
 
     def fitted(self, model: Arrays, curves: FloatArray) -> FloatArray:
         """Turn the factors into curves."""

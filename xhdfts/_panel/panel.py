@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import DTypeLike, NDArray
 
-from xhdfts._engine.chunks import Chunks
+from xhdfts._engine.chunks import Chunks, HeldFits
 from xhdfts._engine.layout import Layout
 from xhdfts._engine.running import persist, totals
 from xhdfts._errors import InputError, either, option
@@ -261,7 +261,7 @@ class Panel:
             held[:] = [next(kept) for _ in held]
         return list(kept)
 
-    def keep_if_room(self, parts: Sequence[Chunks[Any]], n_values: int) -> list[Chunks[Any]]:
+    def keep_if_room(self, parts: Sequence[Chunks[Arrays]], n_values: int) -> list[Chunks[Arrays]]:
         """Keep fits that later passes need, of ``n_values`` a population in all.
 
         There is always room for the first fit of each group. Fits that are not kept are computed
@@ -271,7 +271,7 @@ class Panel:
         if sum(sizes) > KEEP_BYTES and (len(sizes) > 1 or len(parts) > len(self.included)):
             return list(parts)
         self._kept_sizes[:] = sizes
-        return self.keep(parts)
+        return [HeldFits.marking(part) for part in self.keep(parts)]
 
     def select(self, values: Chunks[NDArray[Any]], group: int) -> Chunks[NDArray[Any]]:
         """Leave the masked populations out of a group's arrays (population, ...)."""

@@ -40,15 +40,9 @@ def _solve(
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """Give the eigenpairs, and the diagonal of the tridiagonal form and what is beside it."""
     size = len(matrices)
-    beside, work = np.zeros((size + 1, LANES)), empty(size)
-    _tridiagonalise(matrices, beside, work)
-    diagonal = matrices.diagonal().T.copy()
-    values, vectors = np.empty((count, LANES)), empty(count, size)
-    for k in range(count):
-        values[k] = _eigenvalue(diagonal, beside, size - 1 - k)
-        _null_vector(diagonal - values[k], beside, vectors[k], work, np.empty_like(work))
-        _reflect(matrices, vectors[k], work[0])
-    return values, vectors, diagonal, beside
+    values, vectors, work = np.zeros((count, LANES)), empty(count, size), empty(5, size + 1)
+    _leading(matrices, values, vectors, work)
+    return values, vectors, work[0, :size], work[1]
 
 
 def _positive_sum(diagonal: FloatArray, beside: FloatArray) -> FloatArray:
@@ -69,7 +63,27 @@ def _eigenvalue(diagonal: FloatArray, beside: FloatArray, index: int) -> FloatAr
     return value
 
 
-@compiled(fastmath={"contract"})
+@compiled
+def _leading(a: FloatArray, values: FloatArray, vectors: FloatArray, work: FloatArray) -> None:
+    """Fill the zeroed ``values`` and ``vectors``, in one call so that threads seldom wait."""
+    size = len(a)
+    diagonal, beside, shifted, down, up = work[0, :size], work[1], work[2, :size], work[3], work[4]
+    for lane in range(LANES):
+        beside[0, lane] = beside[size, lane] = 0.0
+    _tridiagonalise(a, beside, down)
+    for i in range(size):
+        for lane in range(LANES):
+            diagonal[i, lane] = a[i, i, lane]
+    for k in range(len(values)):
+        _bisect(diagonal, beside, size - 1 - k, np.int64(_HALVINGS), values[k], down[0], up[0])
+        for i in range(size):
+            for lane in range(LANES):
+                shifted[i, lane] = diagonal[i, lane] - values[k, lane]
+        _null_vector(shifted, beside, vectors[k], down, up)
+        _reflect(a, vectors[k], down[0])
+
+
+@compiled(fastmath={"contract"}, no_cpython_wrapper=True)
 def _tridiagonalise(a: FloatArray, beside: FloatArray, p: FloatArray) -> None:
     """Reduce the lower triangles ``a`` (size, size, lane); ``beside[i]`` joins rows i - 1 and i.
 
@@ -103,7 +117,7 @@ def _tridiagonalise(a: FloatArray, beside: FloatArray, p: FloatArray) -> None:
                     a[i, j, lane] -= v[i, lane] * p[j, lane] + p[i, lane] * v[j, lane]
 
 
-@compiled
+@compiled(no_cpython_wrapper=True)
 def _reflect(reflectors: FloatArray, z: FloatArray, overlap: FloatArray) -> None:
     """Carry an eigenvector z (size, lane) of the tridiagonal matrix back to the original."""
     for k in range(1, len(z)):
@@ -148,7 +162,7 @@ def _bisect(
             value[lane] += -step if n_below[lane] > index else step
 
 
-@compiled
+@compiled(no_cpython_wrapper=True)
 def _null_vector(
     diagonal: FloatArray, beside: FloatArray, z: FloatArray, down: FloatArray, up: FloatArray
 ) -> None:

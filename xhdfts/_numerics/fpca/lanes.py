@@ -21,7 +21,7 @@ def empty(*shape: int) -> FloatArray:
     return _aligned(np.empty(math.prod(shape) * LANES + 8)).reshape(*shape, LANES)
 
 
-@compiled
+@compiled(nogil=False)
 def _aligned(buffer: FloatArray) -> FloatArray:
     """Leave out eight values, so that the rest are aligned. In Python the address costs more."""
     start = (64 - np.int64(buffer.ctypes.data) % 64) % 64 // 8

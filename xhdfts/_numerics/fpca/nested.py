@@ -16,7 +16,7 @@ from xhdfts._numerics.fpca.eigen import leading_vectors
 from xhdfts._numerics.fpca.lanes import LANES, dot, empty
 from xhdfts._numerics.fpca.signs import TIE
 from xhdfts._numerics.fpca.toeplitz import band_of, norm_bound
-from xhdfts._types import BoolArray, FloatArray
+from xhdfts._types import FloatArray
 
 # A Gram matrix loses precision in eigenvalues, and gaps between them, this far below its trace.
 _RESOLVED = 1e-8
@@ -42,41 +42,46 @@ def nested_fpca(
     n_populations, n_times, n_ages = curves.shape
     # For each length, the mean curve and then the eigenfunctions.
     shapes = np.empty((n_populations, len(weights), 1 + count, n_ages))
-    results = [
-        Components(
-            shapes[:, index, 0],
-            shapes[:, index, 1:],
-            np.empty((n_populations, len(each), count)),
-            np.empty((n_populations, count)),
-            np.full((n_populations, count), np.nan),
-        )
-        for index, each in enumerate(weights)
-    ]
-    resolved = np.zeros((len(weights), n_populations), bool)
+    scores = [np.empty((n_populations, len(each), count)) for each in weights]
+    values = np.zeros((len(weights), n_populations, count))
+    levels, energies = np.empty((2, n_populations, 1))
     columns = [each / np.arange(len(each), 0, -1) for each in weights]
-    stencils, bounds = [_stencil(x) for x in columns], [norm_bound(x) for x in columns]
+    solved = {at: _stencil(column) for at, column in enumerate(columns) if count + 1 < len(column)}
     root_widths = np.sqrt(widths, dtype=np.float64)
     # The weights over time that give those shapes from Z.
     mixes = np.zeros((min(LANES, n_populations), *shapes.shape[1:3], n_times))
+    for at, column in enumerate(columns):
+        mixes[:, at, 0, : len(column)] = 1 / len(column)
     for start in range(0, n_populations, LANES):
         rows = slice(start, start + LANES)
         first = np.ascontiguousarray(curves[rows, 0])
         z = np.subtract(curves[rows], first[:, None], order="C")
         z *= root_widths
-        energy = np.vecdot(flat := z.reshape(len(z), -1), flat)
-        floor = _RESOLVED + _DATA_ROUNDING**2 * np.vecdot(first**2, widths) / (energy + 1e-300)
+        energies[rows, 0] = energy = np.vecdot(flat := z.reshape(len(z), -1), flat)
+        levels[rows, 0] = np.vecdot(first**2, widths) / (energy + 1e-300)
         roots, sizes = gram_roots(z, energy), np.sqrt(energy)
-        for index, (result, column) in enumerate(zip(results, columns, strict=True)):
-            if count + 1 < len(column):
-                values, scores, times = _solve(roots, stencils[index], len(column), count)
-                resolved[index, rows] = _is_resolved(values[:, : len(z)], floor)
-                result.eigenvalues[rows] = (values[:, : len(z)] * energy).T * bounds[index]
-                _from_lanes(scores, times, sizes, result.scores[rows], mixes, index)
+        for at, stencil in solved.items():
+            found, vectors = _solve(roots, stencil, len(columns[at]), count)
+            values[at, rows] = found.T[: len(z)]
+            work = empty(3, len(columns[at]))
+            _to_times(roots, stencil, vectors, sizes, scores[at][rows], mixes, at, work)
         # One product for all the lengths reads each population's curves once.
         mixed = shapes[rows].reshape(len(z), -1, n_ages)
         np.matmul(mixes[: len(z)].reshape(len(z), -1, n_times), z, out=mixed)
-        for index, result in enumerate(results):
-            _to_curves(shapes[rows], index, first, root_widths, result.scores[rows])
+        for at in solved:
+            _to_curves(shapes[rows], at, first, root_widths, scores[at][rows])
+    gaps = -np.diff(values, append=0)
+    resolved = (gaps > _RESOLVED + _DATA_ROUNDING**2 * levels).all(axis=-1)
+    results = [
+        Components(
+            shapes[:, at, 0],
+            shapes[:, at, 1:],
+            scores[at],
+            values[at] * energies * norm_bound(column),
+            np.full((n_populations, count), np.nan),
+        )
+        for at, column in enumerate(columns)
+    ]
     for result, each, done in zip(results, weights, resolved, strict=True):
         if not done.all():
             again = fpca(curves[~done, : len(each)], widths, each, count)
@@ -95,20 +100,12 @@ def _stencil(column: FloatArray) -> FloatArray:
 
 def _solve(
     roots: FloatArray, stencil: FloatArray, size: int, count: int
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Give eigenvalues (count, lane), and the scores and W times them (count, time, lane)."""
-    matrices, work = empty(size, size), empty(size)
-    sandwich(roots, stencil, matrices, work)
-    _centre(roots, stencil, matrices, empty(4, size))
-    values, vectors = leading_vectors(matrices, count)
-    scores, times = empty(count, size), empty(count, size)
-    for k in range(count):
-        _to_times(roots, stencil, vectors[k], scores[k], times[k], work[0])
-    return values, scores, times
-
-
-def _is_resolved(values: FloatArray, floor: FloatArray) -> BoolArray:
-    return np.asarray((values[:-1] - values[1:] > floor).all(axis=0) & (values[-1] > floor))
+) -> tuple[FloatArray, FloatArray]:
+    """Give eigenvalues (count, lane) and eigenvectors (count, time, lane) for one length."""
+    matrices, work = empty(size, size), empty(4, size)
+    sandwich(roots, stencil, matrices, work[0])
+    _centre(roots, stencil, matrices, work)
+    return leading_vectors(matrices, count)
 
 
 @compiled(fastmath={"contract"})
@@ -150,44 +147,34 @@ def _less_mean(series: FloatArray, mean: FloatArray) -> None:
 def _to_times(
     roots: FloatArray,
     stencil: FloatArray,
-    y: FloatArray,
-    scores: FloatArray,
-    times: FloatArray,
-    work: FloatArray,
-) -> None:
-    """Fill ``scores`` with the centred Ly for a unit y, and ``times`` with the centred WLy."""
-    size, band = len(y), len(stencil) // 2
-    dot(y, y, work)
-    for lane in range(LANES):
-        work[lane] = 1.0 / np.sqrt(work[lane])
-    for t in range(size):
-        dot(roots[t, : t + 1], y, scores[t])
-        for lane in range(LANES):
-            scores[t, lane] *= work[lane]
-    _less_mean(scores, work)
-    for t in range(size):
-        first = max(t - band, 0)
-        dot(scores[first : t + band + 1], stencil[first - t + band :], times[t])
-    _less_mean(times, work)
-
-
-@compiled
-def _from_lanes(
-    lanes: FloatArray,
-    times: FloatArray,
+    vectors: FloatArray,
     sizes: FloatArray,
     scores: FloatArray,
     mixes: FloatArray,
     index: int,
+    work: FloatArray,
 ) -> None:
-    """Fill ``scores`` from their ``lanes``, and the ``mixes`` of one length from ``times``."""
-    count, size = times.shape[:2]
-    for i in range(len(scores)):
+    """Fill one length's ``scores`` from the centred Ly, and its ``mixes`` with the centred WLy."""
+    size, band = vectors.shape[1], len(stencil) // 2
+    own, weighted, scale = work[0], work[1], work[2, 0]
+    for k in range(len(vectors)):
+        y = vectors[k]
+        dot(y, y, scale)
+        for lane in range(LANES):
+            scale[lane] = 1.0 / np.sqrt(scale[lane])
         for t in range(size):
-            mixes[i, index, 0, t] = 1.0 / size
-            for k in range(count):
-                mixes[i, index, 1 + k, t] = times[k, t, i]
-                scores[i, t, k] = sizes[i] * lanes[k, t, i]
+            dot(roots[t, : t + 1], y, own[t])
+            for lane in range(LANES):
+                own[t, lane] *= scale[lane]
+        _less_mean(own, scale)
+        for t in range(size):
+            first = max(t - band, 0)
+            dot(own[first : t + band + 1], stencil[first - t + band :], weighted[t])
+        _less_mean(weighted, scale)
+        for i in range(len(scores)):
+            for t in range(size):
+                scores[i, t, k] = sizes[i] * own[t, i]
+                mixes[i, index, 1 + k, t] = weighted[t, i]
 
 
 @compiled(fastmath={"contract", "reassoc"})

@@ -47,15 +47,15 @@ def moments(
     memories = np.array([*regressions, *others, np.inf])
     count, n_times, n_ages = curves.shape
     if earlier is None:
-        rows = (len(memories), len(regressions), len(regressions))
-        earlier = Moments(1, *(np.zeros((count, x, n_ages)) for x in rows), np.zeros((count, 2)))
+        means, none = (np.zeros((count, len(x), n_ages)) for x in (memories, regressions))
+        earlier = Moments(1, means, none, none, np.zeros((count, 2)))
     powers = (1 - 1 / memories) ** np.arange(n_times)[:, None]
     totals = powers.cumsum(axis=0)
     # How far each time lies ahead of the mean of those before it.
     leads = 1 + (np.arange(n_times)[:, None] * powers).cumsum(axis=0) / totals
     known = earlier.n_times
-    arrays = [np.empty_like(x) for x in earlier[1:]]
-    result = Moments(n_times, *arrays)
+    means, covariances, variances, squares = (np.empty_like(x) for x in earlier[1:])
+    result = Moments(n_times, means, covariances, variances, squares)
     # Read-only always, so that fewer types of array are compiled for.
     new = curves[:, known - 1 :].view()
     new.flags.writeable = False
