@@ -218,15 +218,16 @@ class Panel:
             return self._during(window)
 
         def make() -> Chunks[FloatArray]:
-            part = self._during(window).map(gaps.filled, course=self.course(window))
+            # Completed in each task, since a backtest of long series has too many to hold.
+            course = self._ragged_course(window)
+            part = self._during(window).map(_filled, course=course, cycle=self.cycle)
             return self.keep([part])[0] if self._is_small and window in self.whole else part
 
         return self.cached(("filled", window), make)
 
     def course(self, window: Window) -> FloatArray:
         """Give the complete common course (time, age) of a window that may have gaps."""
-        course = self.surveys[window.group].course[window.start : window.stop]
-        return self.cached(("course", window), lambda: gaps.completed(course, self.cycle))
+        return gaps.completed(self._ragged_course(window), self.cycle)
 
     def following(self, window: Window, steps: int) -> Chunks[FloatArray]:
         """Give what a fit to the window should have forecast, with NaN where it is not judged."""
@@ -299,6 +300,9 @@ class Panel:
             windows[window] = self._observed[window.group].map(_during, window=window)
         return windows[window]
 
+    def _ragged_course(self, window: Window) -> FloatArray:
+        return self.surveys[window.group].course[window.start : window.stop]
+
     def _means(self, windows: Sequence[Window]) -> list[FloatArray]:
         sums = totals([self.curves(x).map(_sum_curves, self._during(x)) for x in windows])
         return [x["sum"] / max(int(x["count"]), 1) for x in sums]
@@ -312,6 +316,10 @@ def _both_during(
     counts: tuple[FloatArray, FloatArray], window: Window
 ) -> tuple[FloatArray, FloatArray]:
     return _during(counts[0], window), _during(counts[1], window)
+
+
+def _filled(curves: FloatArray, course: FloatArray, cycle: int) -> FloatArray:
+    return gaps.filled(curves, gaps.completed(course, cycle))
 
 
 def _if_started(actual: FloatArray, past: FloatArray) -> FloatArray:
