@@ -74,8 +74,10 @@ def _leading(a: FloatArray, values: FloatArray, vectors: FloatArray, work: Float
     for i in range(size):
         for lane in range(LANES):
             diagonal[i, lane] = a[i, i, lane]
+    # Not a literal, for which numba would compile the bisection a second time.
+    n_steps = int(np.int64(_HALVINGS))
     for k in range(len(values)):
-        _bisect(diagonal, beside, size - 1 - k, np.int64(_HALVINGS), values[k], down[0], up[0])
+        _bisect(diagonal, beside, size - 1 - k, n_steps, values[k], down[0], up[0])
         for i in range(size):
             for lane in range(LANES):
                 shifted[i, lane] = diagonal[i, lane] - values[k, lane]

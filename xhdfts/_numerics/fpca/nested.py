@@ -71,7 +71,7 @@ def nested_fpca(
         for at in solved:
             _to_curves(shapes[rows], at, first, root_widths, scores[at][rows])
     gaps = -np.diff(values, append=0)
-    resolved = (gaps > _RESOLVED + _DATA_ROUNDING**2 * levels).all(axis=-1)
+    resolved = np.asarray((gaps > _RESOLVED + _DATA_ROUNDING**2 * levels).all(axis=-1))
     results = [
         Components(
             shapes[:, at, 0],
