@@ -59,6 +59,20 @@ def test_names_and_dimensions(read, text, options, variables, population):
     assert ds[variables[0]].sel(population=population).values.tolist() == [[1, 3], [2, 4]]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Age,Timestamp,2019\n0,2024-03-01,1\n1,2024-03-01,3\n",
+        "Age,Timestamp,Deaths 2019\n0,2024-03-01,1\n1,2024-03-01,3\n",
+        ",,2019,\nAge,Timestamp,Value,Note\n0,2024-03-01,1,\n1,2024-03-01,3,\n",
+        "Age,Cohort,2019\n0,2019,1\n1,2018,3\n",
+    ],
+)
+def test_one_year_across_outranks_a_remark_or_a_cohort(read, text):
+    ds, _ = noting(read, text)
+    assert ds["value"].sel(population="all", time=2019).values.tolist() == [1, 3]
+
+
 def test_what_names_nothing_is_kept(read):
     assert read(f"Males\nCountry,Sweden\n{WIDE}").attrs == {"sex": "male", "place": "Sweden"}
     assert read(YEARS)["value"].long_name == "Deaths"

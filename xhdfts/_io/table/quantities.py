@@ -175,7 +175,9 @@ def _caption(sheet: Sheet, role: str, taken: Collection[str], notes: Notes) -> s
     counts = {name: sheet.body[name].value_counts().iloc[:500].to_dict() for name in free[:60]}
     fitting = [x for x in counts if not names.is_known(x) and role_by_contents(counts[x]) == role]
     fitting = [name for name in fitting if not _are_measured(counts[name])]
-    if role == "time" and sheet.title_year and not fitting and taken:
+    # A column with a name for times is free only if it was taken for a remark.
+    unnamed = [name for name in fitting if names.role_of(name) != role]
+    if role == "time" and sheet.title_year and not unnamed and taken:
         notes.append(f"{sheet.name}: took the time {sheet.title_year!r} from the title.")
         return sheet.title_year
     raise _missing_role(sheet, role, fitting)

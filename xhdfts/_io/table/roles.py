@@ -31,7 +31,9 @@ def label_columns(sheet: Sheet, options: Options, notes: Notes) -> dict[str, str
     for role in {"time", "age"} & found.keys() - options.roles.keys():
         if not names.is_usual(found[role], role):
             across = sum(bool(getattr(h, role)) for h in read_headings(values, [role]).values())
-            if across > 1 or (role in sheet.captions and names.axis_name(found[role])):
+            weak = names.axis_name(found[role]) or sheet.body[found[role]].nunique() == 1
+            above = role in sheet.captions or (role == "time" and sheet.title_year in sheet.titles)
+            if across > 1 or (weak and (across or above)):
                 del found[role]
     missing = [role for role in ROLES if role not in found]
     headings = read_headings(values, missing).values()
