@@ -1,8 +1,8 @@
 """The time and peak memory of ``fit`` and ``forecast(10)``, beside the first release's.
 
-Run as ``python benchmarks/default_call.py [--size SHARE] [job ...]`` in a git clone. At full size,
-the job ``files`` needs 7 GB in the temporary folder, and the release takes four minutes over it.
-The job ``life`` needs XHDFTS_DATA, and the release 8 GB of memory.
+Run as ``python benchmarks/default_call.py [--size SHARE] [--rounds N] [job ...]`` in a git clone.
+At full size, the job ``files`` needs 7 GB in the temporary folder, and the release takes five
+minutes over it. The job ``life`` needs XHDFTS_DATA, and the release 8 GB of memory.
 """
 
 import argparse
@@ -44,15 +44,18 @@ def measure(job: str, path: Path) -> None:
     report(seconds=time.perf_counter() - start, cpu=time.process_time() - busy)
 
 
-def compare(job: str, size: float) -> None:
+def compare(job: str, size: float, rounds: int) -> None:
     populations, target = round(JOBS[job][0] * size), JOBS[job][1]
     with tempfile.TemporaryDirectory() as folder:
-        path, runs = Path(folder, "panel.nc"), []
+        path, each = Path(folder, "panel.nc"), {checkout(folder): [], PROJECT: []}
         write_panel(path, populations)
-        for code in (checkout(folder), PROJECT):
-            runs.append(run_with(code, __file__, "--measure", job, path))
+        # In turns, since a shared machine's speed drifts.
+        for code in [*each] * rounds:
+            each[code].append(run_with(code, __file__, "--measure", job, path))
             path.with_name("forecast.nc").unlink(missing_ok=True)
-    print(f"{job}, {populations:,} populations")
+    runs = [{key: np.median([x[key] for x in own]) for key in own[0]} for own in each.values()]
+    ratios = (old["seconds"] / new["seconds"] for old, new in zip(*each.values(), strict=True))
+    print(f"{job}, {populations:,} populations; by round", *(f"{x:.1f}" for x in ratios))
     for name, run in zip(("release", "now"), runs, strict=True):
         print(f"  {name:8}{run['seconds']:8.2f} s {run['cpu']:8.2f} s of CPU {run['peak']:6.2f} GB")
     speed, work = (runs[0][key] / runs[1][key] for key in ("seconds", "cpu"))
@@ -63,6 +66,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", nargs="*", metavar="job", help=", ".join([*JOBS, "life"]))
     parser.add_argument("--size", type=float, default=1, help="share of the populations or draws")
+    parser.add_argument("--rounds", type=int, default=1, help="runs to take the median of")
     arguments = parser.parse_args()
     if unknown := set(arguments.jobs) - {*JOBS, "life"}:
         parser.error(f"no such job: {', '.join(sorted(unknown))}")
@@ -70,7 +74,7 @@ def main() -> None:
         if job == "life":
             derived.compare(round(1000 * arguments.size))
         else:
-            compare(job, arguments.size)
+            compare(job, arguments.size, arguments.rounds)
 
 
 if __name__ == "__main__":
