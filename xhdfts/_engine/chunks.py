@@ -63,15 +63,14 @@ class Chunks(Generic[Value]):
     def lineage(self) -> list[Chunks[Any]]:
         """List the inputs and the steps that lead here, each after all that it needs."""
         ordered: dict[Chunks[Any], None] = {}
-
-        def visit(part: Chunks[Any]) -> None:
-            if part not in ordered:
-                for parent in part.parents if part.call else ():
-                    visit(parent)
-                ordered[part] = None
-
-        visit(self)
+        self._add_to(ordered)
         return list(ordered)
+
+    def _add_to(self, ordered: dict[Chunks[Any], None]) -> None:
+        if self not in ordered:
+            for parent in self.parents if self.call else ():
+                parent._add_to(ordered)
+            ordered[self] = None
 
     @classmethod
     def marking(cls, part: Chunks[Any]) -> Self:

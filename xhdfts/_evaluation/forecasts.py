@@ -14,7 +14,8 @@ from xhdfts._model.forecasting import point_forecast
 from xhdfts._model.labelling import ceiling_of
 from xhdfts._model.starts import from_observed, with_excess
 from xhdfts._panel.cleaning import has_data, with_masked
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, FloatArray
 
 

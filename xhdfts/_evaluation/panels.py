@@ -8,7 +8,8 @@ import xarray as xr
 
 from xhdfts._engine.layout import Layout
 from xhdfts._evaluation.plan import Origins
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._preparing.exclusion import finds_shocks
 from xhdfts._preparing.prepared import Prepared, Treatment, prepare
 from xhdfts._preparing.source import Source

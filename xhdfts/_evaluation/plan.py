@@ -25,7 +25,7 @@ from xhdfts._model.options import (
     tie_option,
 )
 from xhdfts._model.starts import checked_recovery, is_from_observed
-from xhdfts._panel.panel import Window
+from xhdfts._panel.windows import Window
 from xhdfts._preparing.prepared import Treatment
 from xhdfts._preparing.source import Source, is_skipping
 from xhdfts._series.fitting import baselines, folded_dims

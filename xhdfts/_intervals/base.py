@@ -12,7 +12,8 @@ from xhdfts._errors import warn
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics.uncertainty.distances import sample_quantiles
 from xhdfts._panel.cleaning import in_units
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import FloatArray
 
 ALL = slice(None)

@@ -15,7 +15,8 @@ from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.hdfts import Hdfts, factor_series
 from xhdfts._numerics.arrays import any_known
 from xhdfts._numerics.uncertainty.records import at_every_age, at_every_time, records
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, BoolArray, FloatArray, IntArray
 
 MAX_ORIGINS = 50

@@ -15,8 +15,9 @@ from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics.uncertainty import calibration, growth, history, mixing
 from xhdfts._numerics.uncertainty.history import History
 from xhdfts._numerics.uncertainty.records import records
-from xhdfts._panel.panel import KEEP_BYTES, Panel, Window
+from xhdfts._panel.panel import KEEP_BYTES, Panel
 from xhdfts._panel.pool import for_refits
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, FloatArray
 
 

@@ -13,7 +13,8 @@ from xhdfts._intervals.base import ALL, Futures, Intervals
 from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.independent import ScoreMethod
 from xhdfts._numerics.uncertainty.records import at_every_age, records
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, FloatArray
 
 

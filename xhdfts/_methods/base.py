@@ -17,8 +17,9 @@ from xhdfts._engine.chunks import Chunks
 from xhdfts._errors import Words
 from xhdfts._labels.fields import Field
 from xhdfts._numerics import seasons
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
 from xhdfts._panel.seasonal import without_season
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, FloatArray
 
 Result = TypeVar("Result")

@@ -15,7 +15,8 @@ from xhdfts._numerics.arrays import any_known
 from xhdfts._numerics.coherent import counts, curves, gaps, lifespan, pooling, trend
 from xhdfts._numerics.coherent.grid import HISTORY, Grid, grid_of
 from xhdfts._numerics.gaps import completed
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, BoolArray, FloatArray
 
 FIELDS = {

@@ -6,7 +6,8 @@ from xhdfts._engine.chunks import Chunks
 from xhdfts._engine.running import totals
 from xhdfts._labels.fields import Field
 from xhdfts._numerics.fpca.components import Components, components_needed, fpca
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, FloatArray
 
 # Gives the lag weights for a chunk of curves, or None for ordinary FPCA.

@@ -14,7 +14,8 @@ from xhdfts._methods.base import Fit, Method
 from xhdfts._methods.hdfts import Hdfts
 from xhdfts._numerics.trends import simple as trends
 from xhdfts._numerics.trends.futures import absolute_errors, averaged
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, FloatArray
 
 PAPER = Hdfts()

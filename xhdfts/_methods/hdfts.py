@@ -21,7 +21,8 @@ from xhdfts._numerics.fpca.bandwidth import plug_in_bandwidth
 from xhdfts._numerics.fpca.factors import compress, factor_model
 from xhdfts._numerics.fpca.kernels import lag_weights
 from xhdfts._numerics.padding import stack_padded
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, FloatArray, ForecasterName, Kernel
 
 FIELDS = components.FIELDS | {

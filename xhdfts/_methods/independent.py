@@ -14,7 +14,8 @@ from xhdfts._labels.fields import Field
 from xhdfts._methods import components
 from xhdfts._methods.base import Fit, Method
 from xhdfts._panel.cleaning import has_data
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, FloatArray, ForecasterName
 
 

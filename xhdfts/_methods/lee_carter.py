@@ -11,7 +11,8 @@ from xhdfts._forecasters.drift import RandomWalk
 from xhdfts._methods import components
 from xhdfts._methods.base import Fit
 from xhdfts._methods.independent import ScoreMethod
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 
 
 @dataclass(frozen=True)

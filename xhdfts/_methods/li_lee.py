@@ -10,7 +10,8 @@ from xhdfts._labels.fields import Field
 from xhdfts._methods import components
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics.arrays import ratio
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, FloatArray
 
 # A population's own index must revert, or the populations would not stay together.

@@ -16,7 +16,8 @@ from xhdfts._labels.messages import unknown
 from xhdfts._methods.base import Fit, Method
 from xhdfts._numerics import gaps
 from xhdfts._panel import cleaning
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import Arrays, BoolArray, FloatArray, IntArray
 
 EXCESS = Field(("population", "age"), "excess left from the last excluded curve", has_units=True)

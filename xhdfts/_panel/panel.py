@@ -17,6 +17,7 @@ from xhdfts._errors import InputError, either, option
 from xhdfts._numerics import gaps
 from xhdfts._panel import cleaning
 from xhdfts._panel.surveys import Survey, surveyed
+from xhdfts._panel.windows import Window, both_during, curve_sums, during, filled, if_started
 from xhdfts._types import Arrays, BoolArray, FloatArray
 
 Value = TypeVar("Value")
@@ -25,19 +26,6 @@ ByGroup = Sequence[Chunks[NDArray[Any]]]
 # Refits are kept in memory until they add up to this. Curves with gaps, which more passes read,
 # are kept if they take a quarter of it.
 KEEP_BYTES = 512 * 2**20
-
-
-class Window(NamedTuple):
-    """The times ``start`` to ``stop - 1`` of one group: what one fit may see."""
-
-    group: int
-    start: int
-    stop: int
-
-    @property
-    def length(self) -> int:
-        """The number of curves in each population."""
-        return self.stop - self.start
 
 
 class Inputs(NamedTuple):
@@ -220,7 +208,7 @@ class Panel:
         def make() -> Chunks[FloatArray]:
             # Completed in each task, since a backtest of long series has too many to hold.
             course = self._ragged_course(window)
-            part = self._during(window).map(_filled, course=course, cycle=self.cycle)
+            part = self._during(window).map(filled, course=course, cycle=self.cycle)
             return self.keep([part])[0] if self._is_small and window in self.whole else part
 
         return self.cached(("filled", window), make)
@@ -232,7 +220,7 @@ class Panel:
     def following(self, window: Window, steps: int) -> Chunks[FloatArray]:
         """Give what a fit to the window should have forecast, with NaN where it is not judged."""
         actual = self._during(self.after(window, steps))
-        return actual.map(_if_started, self._during(window)) if self.has_gaps else actual
+        return actual.map(if_started, self._during(window)) if self.has_gaps else actual
 
     def counts(self, window: Window) -> Chunks[tuple[FloatArray, FloatArray]]:
         """Give the window's deaths and exposures, both zero where they are not to be used."""
@@ -246,7 +234,7 @@ class Panel:
                 self._observed[group],
             ),
         )
-        return self.cached(("counts", window), lambda: whole.map(_both_during, window=window))
+        return self.cached(("counts", window), lambda: whole.map(both_during, window=window))
 
     def mean_curves(self, windows: Sequence[Window]) -> list[FloatArray]:
         """Give each window's mean (time, age) of ``curves`` over the populations seen in it."""
@@ -297,35 +285,12 @@ class Panel:
         self.require_curves()
         windows: dict[Window, Chunks[FloatArray]] = self.cached("observed", dict)
         if window not in windows:
-            windows[window] = self._observed[window.group].map(_during, window=window)
+            windows[window] = self._observed[window.group].map(during, window=window)
         return windows[window]
 
     def _ragged_course(self, window: Window) -> FloatArray:
         return self.surveys[window.group].course[window.start : window.stop]
 
     def _means(self, windows: Sequence[Window]) -> list[FloatArray]:
-        sums = totals([self.curves(x).map(_sum_curves, self._during(x)) for x in windows])
+        sums = totals([self.curves(x).map(curve_sums, self._during(x)) for x in windows])
         return [x["sum"] / max(int(x["count"]), 1) for x in sums]
-
-
-def _during(curves: FloatArray, window: Window) -> FloatArray:
-    return curves[:, window.start : window.stop]
-
-
-def _both_during(
-    counts: tuple[FloatArray, FloatArray], window: Window
-) -> tuple[FloatArray, FloatArray]:
-    return _during(counts[0], window), _during(counts[1], window)
-
-
-def _filled(curves: FloatArray, course: FloatArray, cycle: int) -> FloatArray:
-    return gaps.filled(curves, gaps.completed(course, cycle))
-
-
-def _if_started(actual: FloatArray, past: FloatArray) -> FloatArray:
-    started = cleaning.has_data(past)
-    return actual if started.all() else np.where(started[:, None, None], actual, np.nan)
-
-
-def _sum_curves(curves: FloatArray, observed: FloatArray) -> Arrays:
-    return {"sum": curves.sum(axis=0), "count": np.array(cleaning.has_data(observed).sum())}

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from xhdfts._engine.chunks import Chunks
 from xhdfts._numerics.seasons import repeated
-from xhdfts._panel.panel import Panel, Window
+from xhdfts._panel.panel import Panel
+from xhdfts._panel.windows import Window
 from xhdfts._types import FloatArray
 
 # Finds the pattern of complete curves, given the length of the cycle.
