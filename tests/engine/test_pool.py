@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 
 from tests.panels import assert_same, forecast_of, panel
 from xhdfts._panel import pool
@@ -26,3 +27,14 @@ def test_limits_from_a_sample_are_close_and_ignore_chunks_and_order(method, opti
     assert_same(found.forecast, exact.forecast, 0)
     ratio = (found.upper - found.lower) / (exact.upper - exact.lower)
     assert 1e-6 < abs(ratio - 1).mean() < 0.1
+
+
+def test_tied_sexes_with_different_populations_are_sampled_alike(monkeypatch):
+    data = xr.concat([panel(300, 12, 6, seed) for seed in (0, 1)], "sex")
+    data[0, ::3] = data[1, 100:] = np.nan
+    exact = forecast_of(data, "coherent")
+    monkeypatch.setattr(pool, "LARGEST_WHOLE", 200)
+    monkeypatch.setattr(pool, "POOL_SIZE", 150)
+    found = forecast_of(data, "coherent")
+    assert (found.upper.isnull() == exact.upper.isnull()).all()
+    assert 1e-6 < abs((found.upper - found.lower) / (exact.upper - exact.lower) - 1).mean() < 0.1

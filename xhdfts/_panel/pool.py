@@ -14,10 +14,9 @@ from xhdfts._engine.chunks import Chunks, together
 from xhdfts._engine.fusing import BLOCK_BYTES
 from xhdfts._engine.running import totals
 from xhdfts._panel.panel import Inputs, Panel
-from xhdfts._types import BoolArray
 
-LARGEST_WHOLE = 8192
-POOL_SIZE = 1024
+LARGEST_WHOLE = 2048
+POOL_SIZE = 512
 # A sample of very long series could not be held.
 POOL_BYTES = 2**29
 
@@ -38,10 +37,12 @@ def _sample(panel: Panel) -> Panel:
     panel.require_curves()
     ranks = panel.layout.identities()
     lowest = totals([panel.select(ranks, x.group).map(_lowest) for x in panel.whole], _lowest_of)
+    # The same rows in every group, since a method may fit the sexes together.
+    wanted = np.unique(np.concatenate(lowest))
     present = [x for x in panel.inputs if x]
     parts = [
-        together([x[group] for x in present]).map(_chosen, ranks, included, wanted=lowest[group])
-        for group, included in enumerate(panel.included)
+        together([x[group] for x in present]).map(_chosen, ranks, wanted=wanted)
+        for group in range(len(lowest))
     ]
     samples = totals(parts, _joined)
     n_chunks = max(2, -(-max(x[0].nbytes for x in samples) // BLOCK_BYTES))
@@ -50,7 +51,7 @@ def _sample(panel: Panel) -> Panel:
         for by_group in zip(*samples, strict=True)
     )
     return Panel(
-        replace(panel.layout, cuts=((POOL_SIZE,),)),
+        replace(panel.layout, cuts=((len(wanted),),)),
         Inputs(*(next(arrays) if x else () for x in panel.inputs)),
         panel.ages,
         panel.n_times,
@@ -68,8 +69,8 @@ def _lowest_of(parts: list[Ranks]) -> Ranks:
     return _lowest(np.concatenate(parts))
 
 
-def _chosen(arrays: Sample, ranks: Ranks, included: BoolArray, wanted: Ranks) -> Sample:
-    rows = included & (ranks <= wanted.max(initial=0))
+def _chosen(arrays: Sample, ranks: Ranks, wanted: Ranks) -> Sample:
+    rows = np.isin(ranks, wanted)
     return [x[rows] for x in arrays]
 
 
